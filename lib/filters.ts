@@ -1,0 +1,109 @@
+import { METHODS } from 'node:http'
+import type { Context } from './context.js'
+import { Forbidden } from './errors/statuses.js'
+import { andThen, type Eventually } from './eventually.js'
+import type { Exchange } from './exchange.js'
+import { aFunction, aString, checkGuards, kind, SetupError, strings } from './setup.js'
+
+/** Code that runs around actions. `this` is the resource's instance. */
+export interface Filter<This = unknown> {
+  /** Lets a resource leave the filter out with `skip`. */
+  name?: string
+  /** Halts the request by throwing, by replying, or by returning `false` (403). */
+  before?(this: This, context: Context): unknown
+  /** Returns the result. `next` runs the inner filters and the action. */
+  around?(this: This, context: Context, next: () => Promise<unknown>): unknown
+  /** Runs on success. What it returns is ignored. */
+  after?(this: This, context: Context, result: unknown): unknown
+  /** The HTTP methods that it covers. GET covers HEAD. */
+  methods?: readonly string[]
+  /** The actions that it covers. For a resource's own filters. */
+  only?: readonly string[]
+  except?: readonly string[]
+}
+
+/** The steps of the pipeline that `skip` can name, though they are not filters. */
+export const GUARDS = ['authenticate', 'authorize']
+
+export function checkFilter(where: string, filter: unknown): asserts filter is Filter {
+  checkGuards(where, filter, {
+    name: aString,
+    before: aFunction,
+    around: aFunction,
+    after: aFunction,
+    methods: kind(
+      'a list of HTTP methods',
+      (value) =>
+        strings.test(value) &&
+        (value as string[]).every((name) => METHODS.includes(name.toUpperCase())),
+    ),
+    only: strings,
+    except: strings,
+  })
+  const { name = '' } = filter as Filter
+  if (GUARDS.includes(name)) {
+    throw new SetupError(
+      `${where} is named "${name}", which is kept for restmap's own step. Rename it.`,
+    )
+  }
+}
+
+export function covers({ methods, only, except }: Filter, action: string, method: string): boolean {
+  const listed = methods?.map((name) => name.toUpperCase())
+  return (
+    (!listed || listed.includes(method) || (method === 'HEAD' && listed.includes('GET'))) &&
+    (only?.includes(action) ?? true) &&
+    !except?.includes(action)
+  )
+}
+
+export type Step = (exchange: Exchange) => Eventually<unknown>
+
+/** Wraps an action in filters, the first outermost. */
+export function chain(filters: readonly Filter[], action: Step): Step {
+  return filters.reduceRight((inner: Step, { before, around, after }) => {
+    if (around) inner = withAround(around, inner)
+    if (after) inner = withAfter(after, inner)
+    return before ? withBefore(before, inner) : inner
+  }, action)
+}
+
+function withBefore(before: NonNullable<Filter['before']>, inner: Step): Step {
+  return function runBefore(exchange) {
+    return andThen(before.call(exchange.instance, exchange.context), (verdict) => {
+      // An arrow that ends in `reply.header(…)` returns the reply without meaning to answer.
+      exchange.deferred &&= exchange.reply.statusCode >= 300
+      exchange.halted = exchange.responding || exchange.deferred
+      if (exchange.halted) return undefined
+      if (verdict === false) throw new Forbidden()
+      return inner(exchange)
+    })
+  }
+}
+
+function withAround(around: NonNullable<Filter['around']>, inner: Step): Step {
+  return function runAround(exchange) {
+    function next(): Promise<unknown> {
+      // The filter may answer without waiting, as a timeout does. The instance is busy till the end.
+      exchange.hold()
+      const result = new Promise((resolve) => resolve(inner(exchange)))
+      const release = (): void => exchange.release()
+      result.then(release, release)
+      return result
+    }
+    return around.call(exchange.instance, exchange.context, next)
+  }
+}
+
+function withAfter(after: NonNullable<Filter['after']>, inner: Step): Step {
+  return function runAfter(exchange) {
+    return andThen(inner(exchange), (result) => {
+      if (exchange.halted) return result
+      const { deferred } = exchange
+      return andThen(after.call(exchange.instance, exchange.context, result), () => {
+        exchange.deferred = deferred
+        return result
+      })
+    })
+  }
+}

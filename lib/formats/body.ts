@@ -1,0 +1,53 @@
+// From a request's stream to its parsed body.
+
+import type { Readable } from 'node:stream'
+import type { FastifyRequest } from 'fastify'
+import { attempt, type Eventually, isPending } from '../eventually.js'
+import { exchangeOf } from '../exchange.js'
+import { settingsOf } from '../settings.js'
+import { collect, inflate } from './bytes.js'
+import { charsetOf, decodeBody } from './charset.js'
+import { checkDepth } from './depth.js'
+import { mediaTypeOf } from './offer.js'
+import { parseFailure, parserFor, unsupportedType } from './parsers.js'
+
+export function readBody(
+  request: FastifyRequest,
+  stream: Readable,
+  done: (error: Error | null, body?: unknown) => void,
+): void {
+  const { headers } = request
+  const limit = request.routeOptions.bodyLimit
+  // By Fastify's convention, this marks a stream that a hook has inflated already.
+  const coding = 'receivedEncodedLength' in stream ? undefined : headers['content-encoding']
+
+  collect(stream, Number(headers['content-length']), limit, function onBytes(error, bytes) {
+    if (error) return done(error)
+    attempt(
+      () =>
+        coding && bytes.length > 0
+          ? inflate(bytes, coding, limit).then((inflated) => parse(request, inflated))
+          : parse(request, bytes),
+      (body) => done(null, body),
+      (thrown) => done(parseFailure(thrown, mediaTypeOf(headers['content-type'] ?? ''))),
+    )
+  })
+}
+
+function parse(request: FastifyRequest, bytes: Buffer): Eventually<unknown> {
+  if (bytes.length === 0) return undefined
+  const contentType = request.headers['content-type']
+  const type = mediaTypeOf(contentType ?? '')
+  const parser = parserFor(request, type)
+  if (!parser) throw unsupportedType(request)
+  if (parser.coerce) exchangeOf(request).textBody = true
+
+  const input = parser.raw ? bytes : decodeBody(bytes, charsetOf(contentType), type.endsWith('xml'))
+  if (input === '') return undefined
+  const body = parser.parse(input as never, request)
+  const checked = (value: unknown): unknown => {
+    checkDepth(value, settingsOf(request.server).depth)
+    return value
+  }
+  return isPending(body) ? body.then(checked) : checked(body)
+}

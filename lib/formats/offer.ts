@@ -1,0 +1,85 @@
+import type { FastifyRequest } from 'fastify'
+import { inForce, perScope } from '../scope.js'
+import { preferredType } from './accept.js'
+import { writeJson } from './json.js'
+
+export type Renderer = (value: unknown, request: FastifyRequest) => string | Buffer
+
+export interface Format {
+  type: string
+  /** The Content-Type of a response in this format that is a string. */
+  header: string
+  /** Absent for a type that an action produces by itself. */
+  render?: Renderer
+  extension?: string
+}
+
+export const MEDIA_TYPE = /^[\w!#$&^.+-]+\/[\w!#$&^.+-]+$/
+
+export function format(type: string, render?: Renderer, extension?: string): Format {
+  return { type, header: `${type}; charset=utf-8`, render, extension }
+}
+
+export const JSON_FORMAT = format('application/json', writeJson, 'json')
+
+export function mediaTypeOf(contentType: string): string {
+  const end = contentType.indexOf(';')
+  return (end === -1 ? contentType : contentType.slice(0, end)).trim().toLowerCase()
+}
+
+const MOST_REMEMBERED = 100
+
+/** The formats that a response may take, JSON first. */
+export class Offer {
+  readonly types: string[]
+  readonly json: Format
+  readonly #byType = new Map<string, Format>()
+  readonly #byExtension = new Map<string | undefined, Format>()
+  // Clients send few different Accept headers, so each is parsed once.
+  readonly #byAccept = new Map<string, Format | undefined>()
+
+  /** A later format replaces an earlier one of its type, in that one's place. */
+  constructor(formats: Format[]) {
+    for (const each of [JSON_FORMAT, ...formats]) {
+      const extension = each.extension ?? this.#byType.get(each.type)?.extension
+      this.#byType.set(each.type, { ...each, extension })
+    }
+    for (const each of [...this.#byType.values()].reverse()) {
+      if (each.extension) this.#byExtension.set(each.extension, each)
+    }
+    this.types = [...this.#byType.keys()]
+    this.json = this.#byType.get(JSON_FORMAT.type)!
+  }
+
+  get extensions(): string[] {
+    return [...this.#byExtension.keys()] as string[]
+  }
+
+  /** This offer, and the types that an action produces by itself. */
+  plus(types: readonly string[]): Offer {
+    const own = types.filter((type) => !this.#byType.has(type)).map((type) => format(type))
+    return own.length === 0 ? this : new Offer([...this.#byType.values(), ...own])
+  }
+
+  /** The format that writes a type. `application/hal+json` is written as JSON. */
+  forType(type: string): Format | undefined {
+    const exact = this.#byType.get(type)
+    return exact?.render ? exact : this.#byType.get(type.replace(/^.*\+/, 'application/'))
+  }
+
+  forExtension(extension: string | undefined): Format | undefined {
+    return this.#byExtension.get(extension)
+  }
+
+  forAccept(accept: string | undefined): Format | undefined {
+    if (accept === undefined) return this.json
+    let chosen = this.#byAccept.get(accept)
+    if (chosen) return chosen
+    chosen = this.#byType.get(preferredType(accept, this.types) ?? '')
+    if (this.#byAccept.size >= MOST_REMEMBERED) this.#byAccept.clear()
+    this.#byAccept.set(accept, chosen)
+    return chosen
+  }
+}
+
+export const offerOf = perScope((scope) => new Offer(inForce(scope, 'renderers')))

@@ -1,0 +1,29 @@
+// Fastify skips onResponse after a hang-up, and onRequestAbort once a body was read. Only 'close'
+// on the raw response tells us that a request is over.
+
+import type { FastifyReply } from 'fastify'
+
+function isOver({ raw, request }: FastifyReply): boolean {
+  return raw.destroyed || request.raw.socket?.destroyed === true
+}
+
+export function hasHungUp(reply: FastifyReply): boolean {
+  return isOver(reply) && !reply.raw.writableEnded
+}
+
+/** Calls back once, when the response has ended or the caller has gone. */
+export function whenOver(reply: FastifyReply, callback: () => unknown): void {
+  if (isOver(reply)) return void callback()
+  const { raw } = reply
+  if (raw.socket) return void raw.once('close', callback)
+
+  // A pipelined response has no socket until its turn, and hears nothing if the socket closes first.
+  const { socket } = reply.request.raw
+  const over = (): void => {
+    raw.off('close', over)
+    socket.off('close', over)
+    callback()
+  }
+  raw.on('close', over)
+  socket.setMaxListeners(0).on('close', over)
+}

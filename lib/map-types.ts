@@ -1,0 +1,84 @@
+// The type of a resource map. It is a mapped type all the way down, so that TypeScript infers the
+// map from its argument while it gives each action the template and schemas around it.
+
+import type { FastifyInstance, RouteShorthandOptions } from 'fastify'
+import type { ActionName } from './actions.js'
+import type { Context } from './context.js'
+import type { Matcher } from './errors/rescue-table.js'
+import type { Filter } from './filters.js'
+import type { Pooled } from './pool/pooled.js'
+import type { Flatten, Infer } from './schema/infer.js'
+
+type Variables<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
+  ? (Name extends `+${infer Bare}` ? Bare : Name) | Variables<Rest>
+  : never
+
+type Get<T, Key> = Key extends keyof T ? T[Key] : undefined
+
+type MemberKey<Resource, Action> = Action extends 'show' | 'update' | 'destroy'
+  ? Get<Resource, 'key'> extends string
+    ? Get<Resource, 'key'>
+    : 'id'
+  : never
+
+type Checked<Schemas> =
+  | Infer<Get<Schemas, 'params'>>
+  | (Get<Schemas, 'patch'> extends object ? Infer<Get<Schemas, 'patch'>> : never)
+
+/** Without a schema, any other key may have been sent. */
+type ParamsOf<Names extends string, Schemas> =
+  Get<Schemas, 'params'> extends object
+    ? WithPath<Checked<Schemas>, Names>
+    : Flatten<Record<Names, string>> & Record<string, unknown>
+
+type WithPath<Params, Names extends string> = Params extends unknown
+  ? Flatten<Params & Record<Exclude<Names, keyof Params>, string>>
+  : never
+
+type BodyOf<Schemas> = Get<Schemas, 'body'> extends object ? Infer<Get<Schemas, 'body'>> : unknown
+
+type Action<Resource, Path, Name, Schemas = Get<Get<Resource, 'schemas'>, Name>> = (
+  context: Context<
+    ParamsOf<Variables<Path> | (MemberKey<Resource, Name> & string), Schemas>,
+    BodyOf<Schemas>
+  >,
+) => unknown
+
+/** As a method, so that a handler may name a narrower class of error. */
+type Rescue = { handle(error: Error, context: Context): unknown }['handle']
+
+interface Declarations {
+  name: string
+  skip: readonly string[] | Record<string, readonly ActionName[]>
+  route: RouteShorthandOptions | ((action: ActionName) => RouteShorthandOptions | undefined)
+  filters: readonly Filter[]
+  rescue: readonly (readonly [Matcher | readonly Matcher[], number | string | Rescue])[]
+}
+
+// A class's methods state their own contexts. `Function` has no signature to compete with `Action`.
+// eslint-disable-next-line @typescript-eslint/no-unsafe-function-type
+type Instance = { [Name in ActionName]: Record<Name, Function> }[ActionName]
+
+type Mapped<Value, Path extends string> =
+  (Entry<Value, Path> & object) | Instance | Pooled | (new (app: FastifyInstance) => Instance)
+
+type Entry<Value, Path extends string> = {
+  [Key in keyof Value]: Slot<Value[Key], Key, Value, Path>
+}
+
+/** Apart from `Entry`, because written inline it would keep `key` and `schemas` from being inferred. */
+type Slot<Inner, Key, Value, Path extends string> = Key extends 'key' | 'schemas'
+  ? Inner
+  : Key extends `/${string}`
+    ? Mapped<Inner, `${Path}${Key}`>
+    : Path extends ''
+      ? string extends Key
+        ? Mapped<Inner, '/'>
+        : never
+      : Key extends ActionName
+        ? Action<Value, Path, Key>
+        : Key extends keyof Declarations
+          ? Declarations[Key]
+          : never
+
+export type ResourceMap<Map> = Entry<Map, ''>

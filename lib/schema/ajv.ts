@@ -1,0 +1,99 @@
+// JSON Schema validation by an Ajv of our own: Fastify's coerces values, and stops at one error.
+
+import { Ajv, type Options, type ValidateFunction } from 'ajv'
+import { Ajv2020 } from 'ajv/dist/2020.js'
+import formats from 'ajv-formats'
+import type { FieldError } from '../errors/http-error.js'
+import { isFields } from '../objects.js'
+import { perScope } from '../scope.js'
+import { toFieldErrors } from './issues.js'
+import type { SchemaNode, SchemaObject } from './refs.js'
+
+const OPTIONS: Options = {
+  ownProperties: true,
+  allowUnionTypes: true,
+  strictTypes: false,
+  strictTuples: false,
+  addUsedSchema: false,
+  allowMatchingProperties: true,
+  multipleOfPrecision: 9,
+  logger: false,
+}
+const ANNOTATIONS = ['example', 'xml', 'externalDocs', 'discriminator', '$anchor']
+const NEWER_DRAFT =
+  /draft\/20(?:19|20)|"(?:prefixItems|unevaluated\w+|dependent(?:Required|Schemas))":/
+
+// Behind a $ref, Ajv gathers errors in quadratic time. A larger input gets only its first.
+const MOST_VALUES_WITH_REFS = 5000
+
+export class Validators {
+  readonly shared: SchemaObject[]
+  readonly #instances = new Map<string, Ajv>()
+
+  constructor(shared: SchemaObject[]) {
+    this.shared = shared
+  }
+
+  /** @returns a function that gives a value's bad fields, or undefined if there are none */
+  compile(schema: SchemaNode): (value: unknown) => FieldError[] | undefined {
+    const own = JSON.stringify(schema)
+    const hasRefs = own.includes('"$ref"')
+    const source = hasRefs ? own + JSON.stringify(this.shared) : own
+    const body = typeof schema === 'object' ? { ...schema, $schema: undefined } : schema
+    const compile = (allErrors: boolean): ValidateFunction =>
+      this.#ajv(source, allErrors).compile(body)
+    const thorough = compile(true)
+    const first = hasRefs ? compile(false) : thorough
+
+    return function badFields(value) {
+      if (first(value)) return undefined
+      const again = hasRefs && spend(value, MOST_VALUES_WITH_REFS) > 0 && !thorough(value)
+      return toFieldErrors((again ? thorough : first).errors!)
+    }
+  }
+
+  #ajv(source: string, allErrors: boolean): Ajv {
+    const Draft = NEWER_DRAFT.test(source) ? Ajv2020 : Ajv
+    const key = `${Draft.name} ${allErrors}`
+    let ajv = this.#instances.get(key)
+    if (!ajv) {
+      this.#instances.set(key, (ajv = new Draft({ ...OPTIONS, allErrors })))
+      formats.default(ajv)
+      ajv.removeKeyword('uniqueItems').addKeyword(UNIQUE_ITEMS)
+      for (const schema of this.shared) ajv.addSchema(schema, undefined, undefined, false)
+    }
+    // Any other unknown keyword is a slip, and fails at start-up.
+    for (const keyword of [...ANNOTATIONS, ...(source.match(/(?<=")x-[\w-]+(?=":)/g) ?? [])]) {
+      if (!ajv.RULES.keywords[keyword]) ajv.addKeyword(keyword)
+    }
+    return ajv
+  }
+}
+
+export const validatorsOf = perScope(
+  (scope) => new Validators(Object.values(scope.getSchemas()) as SchemaObject[]),
+)
+
+/** Ajv's own compares every pair of items. */
+const UNIQUE_ITEMS = {
+  keyword: 'uniqueItems',
+  type: 'array',
+  schemaType: 'boolean',
+  errors: false,
+  error: { message: 'must not have duplicate items' },
+  validate: (unique: boolean, items: unknown[]): boolean =>
+    !unique || new Set(items.map((item) => JSON.stringify(item, sortKeys))).size === items.length,
+} as const
+
+function sortKeys(_: string, value: unknown): unknown {
+  return isFields(value)
+    ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+    : value
+}
+
+/** What is left of a budget after counting the values inside `value`. */
+function spend(value: unknown, budget: number): number {
+  if (!Array.isArray(value) && !isFields(value)) return budget - 1
+  for (const item of Object.values(value)) if (budget > 0) budget = spend(item, budget)
+  return budget - 1
+}

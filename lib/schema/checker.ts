@@ -1,0 +1,115 @@
+// One face for the two kinds of schema: JSON Schema and Standard Schema.
+
+import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec'
+import type { FieldError } from '../errors/http-error.js'
+import { pointerTo } from '../errors/invalid.js'
+import { andThen, type Eventually, isPending } from '../eventually.js'
+import { isFields } from '../objects.js'
+import { kind } from '../setup.js'
+import type { Validators } from './ajv.js'
+import { buildShape } from './build-shape.js'
+import { onePerField } from './issues.js'
+import { keysOf, pruneInput, pruneResult } from './prune.js'
+import { Refs, type SchemaNode } from './refs.js'
+import type { Shape } from './shape.js'
+
+export interface Outcome {
+  value?: unknown
+  errors?: FieldError[]
+}
+
+export interface Checker {
+  /** Absent for a Standard Schema that does not offer its JSON Schema. */
+  shape: Shape | undefined
+  /** Validates a value, drops what is undeclared and fills in defaults. */
+  check(value: unknown): Eventually<Outcome>
+}
+
+function isStandard(schema: unknown): schema is StandardSchemaV1 {
+  return Object(schema) === schema && '~standard' in (schema as object)
+}
+
+export const aSchema = kind(
+  'a JSON Schema or a Standard Schema',
+  (value) => isStandard(value) || isFields(value),
+)
+
+// How to tell each library to describe a Date, say, as "anything" where it would throw.
+const LENIENT: Record<string, Record<string, unknown>> = {
+  zod: { unrepresentable: 'any' },
+  valibot: { errorMode: 'ignore' },
+  arktype: { fallback: ({ base }: { base: unknown }) => base },
+}
+
+export function jsonSchemaOf(
+  schema: object,
+  side: 'input' | 'output' = 'input',
+): SchemaNode | undefined {
+  if (!isStandard(schema)) return schema
+  const { jsonSchema, vendor } = schema['~standard'] as Partial<StandardJSONSchemaV1.Props>
+  for (const target of ['draft-07', 'draft-2020-12']) {
+    try {
+      return jsonSchema?.[side]({ target, libraryOptions: LENIENT[vendor!] })
+    } catch {
+      // The standard's way to say that a target, or this schema, cannot be described.
+    }
+  }
+  return undefined
+}
+
+function shapeOf(schema: object, { shared }: Validators, side?: 'output'): Shape | undefined {
+  const json = jsonSchemaOf(schema, side)
+  return json === undefined ? undefined : buildShape(json, new Refs(json, shared))
+}
+
+export function checkerFor(schema: object, validators: Validators): Checker {
+  if (!isStandard(schema)) {
+    const badFields = validators.compile(schema)
+    const shape = shapeOf(schema, validators)
+    return {
+      shape,
+      check(sent) {
+        const value = pruneInput(shape, sent, true)
+        return { value, errors: badFields(value) }
+      },
+    }
+  }
+  // Some libraries keep undeclared keys unless told otherwise.
+  const output = shapeOf(schema, validators, 'output')
+  const toOutcome = (result: StandardSchemaV1.Result<unknown>): Outcome =>
+    result.issues
+      ? { errors: onePerField(result.issues, toFieldError) }
+      : { value: pruneInput(output, result.value, false) }
+  return {
+    shape: shapeOf(schema, validators),
+    check: (sent) => andThen(schema['~standard'].validate(sent), toOutcome),
+  }
+}
+
+function toFieldError({ message, path = [] }: StandardSchemaV1.Issue): FieldError {
+  const keys = Array.from(path, (step) => (typeof step === 'object' ? step.key : step))
+  return { detail: message, pointer: pointerTo(keys) }
+}
+
+/** The function that removes a result's undeclared fields. */
+export function resultFilterFor(
+  schema: object,
+  validators: Validators,
+): (result: unknown) => unknown {
+  // Compiling finds a slip such as `{ 200: … }`, which would otherwise let every field through.
+  if (!isStandard(schema)) validators.compile(schema)
+  const shape = shapeOf(schema, validators)
+  if (shape) return (result) => pruneResult(shape, result)
+
+  // Without a JSON Schema, the keys that survive the schema's own validation are the declared ones.
+  return function keepValidatedKeys(result) {
+    const outcome = (schema as StandardSchemaV1)['~standard'].validate(result)
+    if (isPending(outcome))
+      throw new TypeError('A response schema must be sync, or offer its JSON Schema.')
+    if (outcome.issues)
+      throw new TypeError('The result does not fit its response schema.', {
+        cause: outcome.issues.map(toFieldError),
+      })
+    return keysOf(outcome.value, result)
+  }
+}

@@ -1,0 +1,109 @@
+// From what a request sent to the `params` and `body` that its action gets.
+
+import { Invalid } from '../errors/invalid.js'
+import { andThen, type Eventually } from '../eventually.js'
+import type { Exchange } from '../exchange.js'
+import { type Fields, isFields, setField } from '../objects.js'
+import { mergeParams, readQuery } from '../params.js'
+import type { Limits } from '../settings.js'
+import type { Checker, Outcome } from './checker.js'
+import { fit, fitFields } from './fit.js'
+import { onePerField } from './issues.js'
+import { keysOf } from './prune.js'
+
+interface InputRules {
+  variables: readonly string[]
+  limits: Required<Limits>
+  params: Checker | undefined
+  body: Checker | undefined
+  /** On PATCH an absent key means "leave it", so no default may fill it in. */
+  isPatch: boolean
+}
+
+export class Inputs {
+  readonly #rules: InputRules
+
+  constructor(rules: InputRules) {
+    this.#rules = rules
+  }
+
+  /** Sets `params` and `body` on the exchange, or throws a 400 or a 422. */
+  read(exchange: Exchange): Eventually<void> {
+    const { variables, limits, params, body } = this.#rules
+    const { request } = exchange
+    const path = request.params as Fields
+    const query = readQuery(request.url, limits)
+    const merged = mergeParams(request.body, query, path, variables)
+    exchange.params = merged
+    if (!params && !body) {
+      exchange.body = request.body
+      return
+    }
+    const allTyped = !exchange.textBody && !query && variables.length === 0
+    return andThen(body && this.#checkBody(body, exchange), (ofBody) =>
+      andThen(params && this.#checkParams(params, exchange, allTyped), (ofParams) => {
+        if (ofBody?.errors || ofParams?.errors) {
+          const all = [...(ofBody?.errors ?? []), ...(ofParams?.errors ?? [])]
+          throw new Invalid({}, { errors: onePerField(all, (error) => error) })
+        }
+        if (ofParams) exchange.params = ofParams.value as Fields
+        else {
+          // Of the body, only what passed its schema is merged.
+          const checked = ofBody!.value
+          exchange.params = mergeParams(
+            isFields(checked) ? { ...query, ...checked } : query,
+            undefined,
+            path,
+            variables,
+          )
+        }
+        exchange.body = ofBody ? ofBody.value : sentPart(exchange.params, request.body)
+      }),
+    )
+  }
+
+  #checkBody(checker: Checker, { request, textBody }: Exchange): Eventually<Outcome> {
+    return this.#check(checker, textBody ? fit(checker.shape, request.body) : request.body)
+  }
+
+  #checkParams(checker: Checker, exchange: Exchange, allTyped: boolean): Eventually<Outcome> {
+    const { variables } = this.#rules
+    const { shape } = checker
+    const { body, params: path } = exchange.request as { body: unknown; params: Fields }
+    const merged = exchange.params!
+    if (allTyped) return this.#check(checker, merged)
+
+    const isText = (key: string): boolean =>
+      exchange.textBody || !isFields(body) || !Object.hasOwn(body, key) || variables.includes(key)
+    const input = shape ? fitFields(shape, merged, isText) : merged
+    // A path variable that the schema leaves out is neither checked nor dropped.
+    const aside = variables.filter((name) => shape && !shape.narrow(input).properties.has(name))
+    for (const name of aside) delete input[name]
+    return andThen(this.#check(checker, input), (outcome) => {
+      const { value } = outcome
+      if (!isFields(value)) return outcome
+      for (const name of variables) {
+        if (aside.includes(name) || !Object.hasOwn(value, name)) value[name] = path[name]
+      }
+      return outcome
+    })
+  }
+
+  #check(checker: Checker, input: unknown): Eventually<Outcome> {
+    const outcome = checker.check(input)
+    if (!this.#rules.isPatch) return outcome
+    return andThen(outcome, ({ value, errors }) => ({
+      value: isFields(value) || Array.isArray(value) ? keysOf(input, value, checker.shape) : value,
+      errors,
+    }))
+  }
+}
+
+/** The checked values of the keys that the body sent. */
+function sentPart(params: Fields, body: unknown): Fields | undefined {
+  if (!isFields(body) || !isFields(params)) return undefined
+  const part: Fields = {}
+  for (const key of Object.keys(params))
+    if (Object.hasOwn(body, key)) setField(part, key, params[key])
+  return part
+}

@@ -1,0 +1,71 @@
+// Copies of a value without the keys that its schema does not declare. No value is altered.
+
+import { type Fields, isFields, jsonView, setField } from '../objects.js'
+import type { Shape } from './shape.js'
+
+/** For input. With `fill`, absent keys get their defaults. */
+export function pruneInput(shape: Shape | undefined, value: unknown, fill: boolean): unknown {
+  if (typeof value !== 'object' || value === null || !shape || shape.opaque) return value
+  if (Array.isArray(value)) {
+    const narrowed = shape.narrow(value)
+    return value.map((item, index) => pruneInput(narrowed.item(index), item, fill))
+  }
+  if (!isFields(value)) return value
+
+  const narrowed = shape.narrow(value)
+  const kept: Fields = {}
+  for (const key of Object.keys(value)) {
+    const field = narrowed.field(key)
+    if (field) setField(kept, key, pruneInput(field, value[key], fill))
+  }
+  if (!fill) return kept
+  for (const [key, preset] of narrowed.defaults) {
+    if (Object.hasOwn(kept, key)) continue
+    const copy = typeof preset === 'object' ? structuredClone(preset) : preset
+    setField(kept, key, pruneInput(narrowed.field(key), copy, true))
+  }
+  return kept
+}
+
+/** For a result, which nothing validates. So a value of the wrong kind must not slip by whole. */
+export function pruneResult(shape: Shape | undefined, result: unknown, key = ''): unknown {
+  if (typeof result !== 'object' || result === null || shape?.opaque) return result
+  const value = jsonView(result, key)
+  if (typeof value !== 'object' || value === null) return value
+  let narrowed = shape?.narrow(value)
+  if (Array.isArray(value)) {
+    const describesItems =
+      narrowed?.takes('array') && (narrowed.types || narrowed.properties.size === 0)
+    return value.map((item, index) =>
+      pruneResult(describesItems ? narrowed!.item(index) : shape, item),
+    )
+  }
+  if (narrowed && !narrowed.takes('object')) narrowed = narrowed.item(0)?.narrow(value)
+
+  const kept: Fields = {}
+  for (const name of Object.keys(value)) {
+    const field = narrowed?.field(name)
+    if (field) setField(kept, name, pruneResult(field, (value as Fields)[name], name))
+  }
+  return kept
+}
+
+/**
+ * `value` with only the keys that `model` has, at any depth. Given the model's shape, a key that
+ * the shape does not declare stays too: a transform made it, not a default.
+ */
+export function keysOf(model: unknown, value: unknown, shape?: Shape): unknown {
+  if (Array.isArray(value) && Array.isArray(model)) {
+    return value.map((item, index) => keysOf(model[index], item, shape?.narrow(model).item(index)))
+  }
+  if (typeof value !== 'object' || value === null || value === model || !isFields(model))
+    return value
+  const narrowed = shape?.narrow(model)
+  const kept: Fields = {}
+  for (const [key, item] of Object.entries(value)) {
+    const field = narrowed?.field(key)
+    if (Object.hasOwn(model, key)) setField(kept, key, keysOf(model[key], item, field))
+    else if (narrowed && !field) setField(kept, key, item)
+  }
+  return kept
+}

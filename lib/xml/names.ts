@@ -1,0 +1,50 @@
+// Keys to XML names and back. A code unit that a name cannot hold is written `_x0020_`.
+
+import { NAME_PART, NAME_START } from './syntax.js'
+
+const EMPTY_KEY = '_x_'
+const LOOKS_ESCAPED = '_(?=x[\\dA-Fa-f]{4})|^_(?=x_$)'
+
+const UNFIT = new RegExp(`^[^${NAME_START}]|[^${NAME_PART}]|${LOOKS_ESCAPED}`, 'g')
+const UNFIT_OR_DASHED = new RegExp(`(${UNFIT.source}|-)|_`, 'g')
+
+const escape = (unit: string): string =>
+  `_x${unit.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}_`
+
+export function toName(key: string, dasherize: boolean): string {
+  if (key === '') return EMPTY_KEY
+  if (!dasherize) return key.replace(UNFIT, escape)
+  // As in Rails, underscores at either end stay.
+  const first = key.search(/[^_]/)
+  let last = key.length - 1
+  while (key[last] === '_') last--
+  return key.replace(UNFIT_OR_DASHED, (unit, unfit: string | undefined, at: number) =>
+    unfit ? escape(unit) : at > first && at < last ? '-' : unit,
+  )
+}
+
+export function toKey(name: string, dasherize: boolean): string {
+  const colon = name.indexOf(':')
+  const local = colon > 0 && colon < name.length - 1 ? name.slice(colon + 1) : name
+  const key = dasherize ? local.replaceAll('-', '_') : local
+  if (!key.includes('_x')) return key
+  if (key === EMPTY_KEY) return ''
+  return key.replace(/_x([\dA-Fa-f]{4})_/g, (_, hex: string) =>
+    String.fromCharCode(parseInt(hex, 16)),
+  )
+}
+
+/** Remembers what a conversion gave for the short names, which come again and again. */
+export function remembering<T>(convert: (name: string) => T): (name: string) => T {
+  const known = new Map<string, T>()
+  return function recall(name) {
+    let converted = known.get(name)
+    if (converted !== undefined) return converted
+    if (name.length > 64) return convert(name)
+    // A slice would keep alive the whole document that it was cut from.
+    const copy = name.split('').join('')
+    if (known.size >= 1000) known.clear()
+    known.set(copy, (converted = convert(copy)))
+    return converted
+  }
+}

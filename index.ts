@@ -1,0 +1,26 @@
+export { type AppOptions, createApp } from './plugins/create-app.js'
+export { restmap as default, restmap, type RestmapOptions } from './plugins/restmap.js'
+export { authorize, type AuthorizeOptions } from './plugins/authorize.js'
+export { basicAuth } from './plugins/basic-auth/index.js'
+export type { BasicAuthOptions } from './plugins/basic-auth/options.js'
+export { form, type FormOptions } from './plugins/form.js'
+export { rescue, type RescueOptions } from './plugins/rescue/index.js'
+export { xml, type XmlOptions } from './plugins/xml.js'
+
+export { conditional } from './lib/conditional.js'
+export type { Context, Principal, State } from './lib/context.js'
+export type { Filter } from './lib/filters.js'
+export type { Roles } from './lib/role-table.js'
+export { Pool } from './lib/pool/pool.js'
+export { pooled } from './lib/pool/pooled.js'
+export type { Pooled, PooledOptions } from './lib/pool/pooled.js'
+export type { PoolOptions } from './lib/pool/options.js'
+
+export { HttpError, type HttpErrorOptions } from './lib/errors/http-error.js'
+export { Invalid } from './lib/errors/invalid.js'
+export * from './lib/errors/refusals.js'
+export * from './lib/errors/statuses.js'
+
+// These add methods to Fastify's types. Nothing above leads the declarations to them.
+import './plugins/formats.js'
+import './plugins/resources/index.js'

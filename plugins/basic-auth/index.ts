@@ -1,0 +1,96 @@
+import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify'
+import fp from 'fastify-plugin'
+import type { Principal } from '../../lib/context.js'
+import { APOLOGY, asError, errorFor } from '../../lib/errors/convert.js'
+import { HttpError } from '../../lib/errors/http-error.js'
+import { Mask } from '../../lib/errors/mask.js'
+import { CrossSiteRequest } from '../../lib/errors/refusals.js'
+import { andThen, attempt } from '../../lib/eventually.js'
+import { exchangeOf } from '../../lib/exchange.js'
+import { declare } from '../../lib/scope.js'
+import { credentialReader } from './credentials.js'
+import { isForged, isPreflight } from './cross-site.js'
+import { type BasicAuthOptions, verifierFrom } from './options.js'
+
+/**
+ * Guards every route in its scope with HTTP Basic authentication. Serve it over TLS only.
+ *
+ * @example
+ * await app.register(basicAuth, { realm: 'shop', verify: (name, password) => findUser(name, password) })
+ */
+export const basicAuth: FastifyPluginAsync<BasicAuthOptions> = fp(
+  async function basicAuth(fastify: FastifyInstance, options: BasicAuthOptions) {
+    const verify = verifierFrom(options)
+    const { realm = 'restmap', optional = false, origins = [], proxyMode = false } = options
+    const header =
+      options.header?.toLowerCase() ?? (proxyMode ? 'proxy-authorization' : 'authorization')
+    const [status, challengeHeader] = proxyMode
+      ? [407, 'proxy-authenticate']
+      : [401, 'www-authenticate']
+    const challenge = `Basic realm="${realm.replace(/["\\]/g, '\\$&')}", charset="UTF-8"`
+    const readCredentials = await credentialReader(fastify, header, options.strictCredentials)
+
+    const refusal = (detail: string): HttpError =>
+      errorFor(status, detail, { headers: { [challengeHeader]: challenge } })
+    const demand = (): HttpError => refusal('Sign in to do this.')
+    declare(fastify, 'signIns', { optional, status, demand, header })
+
+    fastify.addHook('onRequest', function authenticate(request, reply, done) {
+      if (isExempt(request) || isPreflight(request)) return done()
+      if (isForged(request, origins))
+        return done(new CrossSiteRequest('A page on another site may not post here.'))
+      const sent = request.headers[header]
+      if (sent === undefined) return done(optional ? undefined : demand())
+      // Another way to sign in may have taken the header already.
+      if (optional && request.principal && !/^\s*basic/i.test(String(sent))) return done()
+      const credentials = readCredentials(request, reply)
+      if (!credentials) return done(refusal('The credentials are not in the Basic form.'))
+
+      const [username, password] = credentials
+      attempt(
+        () => andThen(verify(username, password, request), (found) => toPrincipal(found, username)),
+        (principal) => {
+          request.principal = principal
+          done(principal ? undefined : refusal('The username or password is wrong.'))
+        },
+        (thrown) => done(verifyFailure(thrown, request, [password, String(sent)])),
+      )
+    })
+
+    // A preflight that no CORS plugin answered has no credentials, so it must reach no handler.
+    fastify.addHook('preParsing', function endPreflight(request, reply, _payload, done) {
+      if (isPreflight(request) && !isExempt(request)) reply.code(204).send()
+      else done()
+    })
+
+    fastify.addHook('onSend', function addChallenge(_request, reply, _payload, done) {
+      if (reply.statusCode === status && !reply.hasHeader(challengeHeader))
+        reply.header(challengeHeader, challenge)
+      done()
+    })
+  },
+  { name: 'restmap-basic-auth', fastify: '5.x' },
+)
+
+function isExempt(request: FastifyRequest): boolean {
+  const { skip } = request.routeOptions.config
+  return request.is404 || (Array.isArray(skip) && skip.includes('authenticate'))
+}
+
+function toPrincipal(found: unknown, username: string): Principal | undefined {
+  if (found instanceof Error) throw found
+  // The rows of a query that found no one are truthy too.
+  if (Array.isArray(found) || typeof found === 'function' || typeof found === 'symbol') {
+    throw new TypeError("basicAuth's verify must return one principal, or something falsy.")
+  }
+  return (found === true ? { username } : found || undefined) as Principal | undefined
+}
+
+function verifyFailure(thrown: unknown, request: FastifyRequest, secrets: string[]): Error {
+  const exchange = exchangeOf(request)
+  exchange.inApp = true
+  exchange.secrets = secrets
+  if (thrown instanceof HttpError || request.server.hasDecorator('rescue')) return asError(thrown)
+  // Fastify's own error handler would show the caller the error's text.
+  return errorFor(500, APOLOGY, { cause: new Mask(secrets).copy(thrown) })
+}

@@ -1,0 +1,120 @@
+import type { Socket } from 'node:net'
+import type { ServerOptions as HttpsOptions } from 'node:https'
+import Fastify, {
+  type FastifyHttpOptions,
+  type FastifyInstance,
+  type FastifyRequest,
+  type FastifyServerOptions,
+  type RawServerDefault,
+} from 'fastify'
+import { allowHeader, catalogOf, methodNotAllowed } from '../lib/catalog.js'
+import { errorFor } from '../lib/errors/convert.js'
+import { ERROR_BODIES } from '../lib/errors/formats.js'
+import { NoRoute } from '../lib/errors/refusals.js'
+import { quote } from '../lib/formats/position.js'
+import { configure, settingsOf } from '../lib/settings.js'
+import { anything, checkOptions } from '../lib/setup.js'
+import { pathOf } from '../lib/url.js'
+import { handleError } from './rescue/handle.js'
+import { restmap, RESTMAP_OPTIONS, type RestmapOptions } from './restmap.js'
+
+export type AppOptions = FastifyHttpOptions<RawServerDefault> & {
+  https?: HttpsOptions | null
+  http2?: boolean
+} & RestmapOptions
+
+// Fastify ignores an option that it does not know, so a slip would go unseen.
+const FASTIFY_OPTIONS = `ajv allowErrorHandlerOverride allowUnsafeRegex bodyLimit caseSensitive
+  childLoggerFactory clientErrorHandler connectionTimeout constraints disableRequestLogging
+  exposeHeadRoutes forceCloseConnections frameworkErrors genReqId handlerTimeout http http2
+  http2SessionTimeout https ignoreDuplicateSlashes ignoreTrailingSlash keepAliveTimeout
+  logController logger loggerInstance maxParamLength maxRequestsPerSocket onConstructorPoisoning
+  onProtoPoisoning pluginTimeout querystringParser requestIdHeader requestIdLogLabel requestTimeout
+  return503OnClosing rewriteUrl routerOptions schemaController schemaErrorFormatter serializerOpts
+  serverFactory trustProxy useSemicolonDelimiter`.split(/\s+/)
+
+/**
+ * A Fastify instance with restmap registered. `options` holds Fastify's options and restmap's.
+ *
+ * @example
+ * const app = await createApp({ extensions: true })
+ */
+export async function createApp(options: AppOptions = {}): Promise<FastifyInstance> {
+  checkOptions('options', options, {
+    ...Object.fromEntries(FASTIFY_OPTIONS.map((key) => [key, anything])),
+    ...RESTMAP_OPTIONS,
+  })
+  const given = Object.entries(options).filter(([, value]) => value !== undefined)
+  const part = (ours: boolean): AppOptions =>
+    Object.fromEntries(given.filter(([key]) => key in RESTMAP_OPTIONS === ours))
+
+  const app = Fastify(serverOptions(part(false)))
+  // Even a silent logger costs every request a child logger and two listeners.
+  configure(app, { console: options.logger === undefined && options.loggerInstance === undefined })
+  await app.register(restmap, part(true))
+  // From onRequest too, since Fastify reads the body before it runs a not-found handler.
+  app.setNotFoundHandler({ onRequest: refuseUnknown } as object, refuseUnknown)
+  return app
+}
+
+function serverOptions(options: AppOptions): FastifyServerOptions {
+  const {
+    requestTimeout = 60_000,
+    ignoreTrailingSlash = true,
+    maxParamLength = 2048,
+    ...others
+  } = options
+  // Node looks for overdue requests only every 30 s, and never times one out before its headers.
+  const timeouts = requestTimeout && {
+    requestTimeout,
+    headersTimeout: Math.min(requestTimeout, 60_000),
+    connectionsCheckingInterval: Math.min(Math.ceil(requestTimeout / 4), 5000),
+  }
+  const transport = options.https ? 'https' : 'http'
+  return {
+    // A request that reaches an open connection during shutdown is served, not refused.
+    return503OnClosing: false,
+    frameworkErrors: handleError,
+    clientErrorHandler: refuseUnreadable,
+    ...others,
+    requestTimeout,
+    [transport]: { ...(timeouts || {}), ...options[transport] },
+    routerOptions: { ignoreTrailingSlash, maxParamLength, ...options.routerOptions },
+  }
+}
+
+function refuseUnknown({ server, method, url }: FastifyRequest): never {
+  // The router has no routes at all for a method such as PROPFIND.
+  const endpoints = server.supportedMethods.includes(method)
+    ? undefined
+    : catalogOf(server)!.at(pathOf(url))
+  throw endpoints
+    ? methodNotAllowed(method, allowHeader(endpoints))
+    : new NoRoute(`Nothing is at ${quote(pathOf(url))}.`)
+}
+
+const UNREADABLE: Record<string, [number, string]> = {
+  ERR_HTTP_REQUEST_TIMEOUT: [408, 'The request took too long to arrive.'],
+  HPE_HEADER_OVERFLOW: [431, 'The URL and headers are too large.'],
+}
+
+/** Node gives up on these before there is a request, so no hook or rescue handler can see them. */
+function refuseUnreadable(
+  this: FastifyInstance,
+  cause: Error & { code?: string },
+  socket: Socket,
+): void {
+  const response = (socket as { _httpMessage?: { headersSent: boolean } })._httpMessage
+  if (socket.writable && !response?.headersSent) {
+    const error = errorFor(...(UNREADABLE[cause.code!] ?? [400, 'The request is not valid HTTP.']))
+    const { errorFormat } = settingsOf(this)
+    const name = typeof errorFormat === 'function' ? 'problem' : errorFormat
+    const body = JSON.stringify(ERROR_BODIES[name](error))
+    const type = name === 'problem' ? 'application/problem+json' : 'application/json'
+    socket.write(
+      `HTTP/1.1 ${error.status} ${error.title}\r\nConnection: close\r\nContent-Type: ${type}\r\n` +
+        `Content-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`,
+    )
+  }
+  socket.destroy()
+}

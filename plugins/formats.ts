@@ -1,0 +1,133 @@
+import type { Readable } from 'node:stream'
+import type { FastifyInstance, FastifyRequest } from 'fastify'
+import fp from 'fastify-plugin'
+import { readBody } from '../lib/formats/body.js'
+import { format, MEDIA_TYPE, type Renderer } from '../lib/formats/offer.js'
+import type { BodyParser } from '../lib/formats/parsers.js'
+import { toList } from '../lib/objects.js'
+import { declare, sealWhenReady } from '../lib/scope.js'
+import { aBoolean, aFunction, check, checkOptions, kind } from '../lib/setup.js'
+
+export interface ParserOptions {
+  /** Gives the parser a Buffer in place of decoded text. */
+  raw?: boolean
+  /** Marks a format whose values are all text, to be fitted to schemas. */
+  coerce?: boolean
+}
+
+type MediaTypes = string | readonly string[]
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    /**
+     * Reads bodies of these types in this scope. `'+yaml'` means a suffix. A throw is a 400.
+     *
+     * @example
+     * app.addParser(['application/yaml', '+yaml'], (text) => YAML.parse(text))
+     */
+    addParser(
+      mediaTypes: MediaTypes,
+      parse: (text: string, request: FastifyRequest) => unknown,
+      options?: ParserOptions & { raw?: false },
+    ): this
+    addParser(
+      mediaTypes: MediaTypes,
+      parse: (bytes: Buffer, request: FastifyRequest) => unknown,
+      options: ParserOptions & { raw: true },
+    ): this
+    /**
+     * Offers responses of these types in this scope.
+     *
+     * @example
+     * app.addRenderer('application/yaml', (value) => YAML.stringify(value), { extension: 'yaml' })
+     */
+    addRenderer(mediaTypes: MediaTypes, render: Renderer, options?: { extension?: string }): this
+  }
+}
+
+const readsAll = Symbol('restmap.readsAll')
+const aType = kind(
+  'a media type such as text/csv',
+  (type) => typeof type === 'string' && MEDIA_TYPE.test(type),
+)
+const aTypeOrSuffix = kind(
+  `${aType.expected}, or a suffix such as +csv`,
+  (type) => aType.test(type) || /^\+[\w.-]+$/.test(String(type)),
+)
+
+function typesOf(where: string, mediaTypes: MediaTypes, accepted = aType): string[] {
+  const types = toList(mediaTypes)
+  for (const type of types.length > 0 ? types : [mediaTypes])
+    check(`${where}'s type`, type, accepted)
+  return types.map((type) => type.toLowerCase())
+}
+
+/** The one function that Fastify knows. It looks the parser up in the route's scope. */
+function parseBody(
+  request: FastifyRequest,
+  payload: Readable,
+  done: (error: Error | null, body?: unknown) => void,
+): void {
+  if (request.is404) done(null)
+  else readBody(request, payload, done)
+}
+
+function addParser(
+  this: FastifyInstance,
+  mediaTypes: MediaTypes,
+  parse: BodyParser['parse'],
+  options: ParserOptions = {},
+): FastifyInstance {
+  check("addParser()'s parser", parse, aFunction)
+  checkOptions('addParser(…, options)', options, { raw: aBoolean, coerce: aBoolean })
+  for (const type of typesOf('addParser()', mediaTypes, aTypeOrSuffix)) {
+    declare(this, 'parsers', {
+      type,
+      parse,
+      raw: options.raw ?? false,
+      coerce: options.coerce ?? false,
+    })
+    const key = type.startsWith('+')
+      ? new RegExp(`^[^;]+${type.replace(/[+.]/g, '\\$&')}(?:;|$)`)
+      : type
+    this.removeContentTypeParser(key)
+    if (!(readsAll in this)) this.addContentTypeParser(key, parseBody)
+  }
+  return this
+}
+
+function addRenderer(
+  this: FastifyInstance,
+  mediaTypes: MediaTypes,
+  render: Renderer,
+  options: { extension?: string } = {},
+): FastifyInstance {
+  check("addRenderer()'s renderer", render, aFunction)
+  checkOptions('addRenderer(…, options)', options, {
+    extension: kind(
+      'an extension such as csv, without the dot',
+      (value) => typeof value === 'string' && /^[\w-]+$/.test(value),
+    ),
+  })
+  for (const type of typesOf('addRenderer()', mediaTypes)) {
+    declare(this, 'renderers', format(type, render, options.extension))
+  }
+  return this
+}
+
+/** Sends restmap every type that has no Fastify parser of its own, such as multipart's. */
+export function readAllTypes(fastify: FastifyInstance): void {
+  if (!(readsAll in fastify)) fastify.decorate(readsAll, true)
+  fastify.addContentTypeParser('*', parseBody)
+}
+
+/** `app.addParser` and `app.addRenderer`. */
+export const formats = fp(
+  async function formats(fastify) {
+    if (fastify.hasDecorator('addParser')) return
+    fastify.decorate('addParser', addParser as FastifyInstance['addParser'])
+    fastify.decorate('addRenderer', addRenderer)
+    sealWhenReady(fastify)
+  },
+  { name: 'restmap-formats', fastify: '5.x' },
+)

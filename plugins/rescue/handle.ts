@@ -1,0 +1,132 @@
+// Fastify's error handler: gives the error to rescue handlers in turn, until one answers.
+
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { APOLOGY, asError, expected, withStatus } from '../../lib/errors/convert.js'
+import { HttpError } from '../../lib/errors/http-error.js'
+import { logFailure, report, reportLate } from '../../lib/errors/report.js'
+import { findRescuer, type Rescuer, type RescueRule } from '../../lib/errors/rescue-table.js'
+import { InternalServerError } from '../../lib/errors/statuses.js'
+import { attempt } from '../../lib/eventually.js'
+import { type Exchange, exchangeOf } from '../../lib/exchange.js'
+import { unsupportedType } from '../../lib/formats/parsers.js'
+import { layers, perScope } from '../../lib/scope.js'
+import { settingsOf } from '../../lib/settings.js'
+import { isFromApp } from './origin.js'
+import { lastResort, resetReply, sendBody, sendError } from './send.js'
+
+const rulesOf = perScope((scope) => layers(scope, 'rescues').reverse())
+
+export function handleError(thrown: unknown, request: FastifyRequest, reply: FastifyReply): void {
+  const exchange = exchangeOf(request, reply)
+  if (exchange.failed) return lastResort(exchange, thrown)
+  exchange.failed = true
+  // The pipeline, when it passes an error on, keeps the instance for us.
+  if (!exchange.rescues) exchange.hold()
+  new Rescue(exchange).start(thrown)
+}
+
+class Rescue {
+  readonly #exchange: Exchange
+  readonly #spent: RescueRule[] = []
+  /** The errors so far that are no HttpError. They are logged if the answer is a 5xx. */
+  readonly #faults = new Set<Error>()
+
+  constructor(exchange: Exchange) {
+    this.#exchange = exchange
+  }
+
+  start(thrown: unknown): void {
+    const { request } = this.#exchange
+    this.#step(() => {
+      // Fastify refuses a Content-Type that it cannot parse without saying which it takes.
+      const unreadable =
+        (thrown as { code?: unknown } | undefined)?.code === 'FST_ERR_CTP_INVALID_MEDIA_TYPE'
+      return this.#offer(
+        unreadable && request.server.hasPlugin('restmap') ? unsupportedType(request) : thrown,
+        isFromApp(request),
+      )
+    })
+  }
+
+  /** Runs one step, which says whether a handler is still at work. Nothing gets past this. */
+  #step(step: () => boolean | void): void {
+    try {
+      if (step()) return
+    } catch (failure) {
+      lastResort(this.#exchange, failure)
+    }
+    this.#exchange.release()
+  }
+
+  #offer(thrown: unknown, fromApp: boolean): boolean | void {
+    const exchange = this.#exchange
+    const error = (exchange.error = asError(thrown))
+    if (exchange.reply.raw.headersSent) return reportLate(exchange, error)
+    const known = expected(thrown, fromApp)
+    if (error !== known) this.#faults.add(error)
+    resetReply(exchange, known?.status ?? 500)
+
+    const scoped = rulesOf(exchange.request.server)
+    const rules = exchange.rescues?.length ? [...exchange.rescues, ...scoped] : scoped
+    const rescuer = rules.length > 0 ? findRescuer(rules, error, known, this.#spent) : undefined
+    if (!rescuer) return this.#answer(known, undefined)
+    this.#run(rescuer, known)
+    return true
+  }
+
+  #run({ rule, error }: Rescuer, known: HttpError | undefined): void {
+    const exchange = this.#exchange
+    this.#spent.push(rule)
+    const passOn = (thrown: unknown): boolean | void =>
+      exchange.responding
+        ? reportLate(exchange, asError(thrown))
+        : this.#offer(thrown, thrown !== exchange.error || !known)
+    if (error instanceof HttpError) exchange.reply.raw.statusCode = error.status
+    const ownsRule = exchange.rescues?.some((rules) => rules.includes(rule))
+    attempt(
+      () =>
+        rule.handle.call(
+          ownsRule ? exchange.instance : undefined,
+          error as never,
+          exchange.context,
+        ),
+      (result) =>
+        this.#step(() => {
+          if (result instanceof HttpError) return this.#answer(result, undefined)
+          return result instanceof Error
+            ? passOn(result)
+            : this.#answer(error instanceof HttpError ? error : known, result)
+        }),
+      (thrown) => this.#step(() => passOn(thrown)),
+    )
+  }
+
+  /** Sends a handler's own body if there is one, else the error in the error format. */
+  #answer(known: HttpError | undefined, body: unknown): void {
+    const exchange = this.#exchange
+    const { reply, statusSet } = exchange
+    const status = statusSet || exchange.responding ? reply.statusCode : (known?.status ?? 500)
+    if (status >= 500) this.#record(known)
+    if (exchange.responding || (exchange.deferred && body === undefined && !statusSet)) return
+
+    if (body !== undefined || status < 400) {
+      if (known && !statusSet) reply.headers(known.headers)
+      return sendBody(exchange, status, body)
+    }
+    if (known || status !== 500)
+      return sendError(exchange, withStatus(known ?? exchange.error, status))
+    const cause = exchange.error!
+    const { debug } = settingsOf(exchange.request.server)
+    const error = new InternalServerError(debug ? cause.message : APOLOGY, { cause })
+    sendError(exchange, error, debug ? cause.stack : undefined)
+  }
+
+  #record(known: HttpError | undefined): void {
+    const exchange = this.#exchange
+    // A 503 from a full pool is an answer. A 500, or a 5xx with a cause, hides a fault.
+    const hidesFault = known && (known.status === 500 || known.cause !== undefined)
+    if (hidesFault && this.#faults.size === 0) this.#faults.add(known)
+    for (const fault of this.#faults) logFailure(exchange, fault, 'request failed')
+    report(exchange, exchange.error!)
+  }
+}

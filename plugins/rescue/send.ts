@@ -1,0 +1,145 @@
+// Writes error responses, with a way out of each thing that can fail on the way.
+
+import { validateHeaderName, validateHeaderValue } from 'node:http'
+import type { FastifyReply } from 'fastify'
+import { endpointOf } from '../../lib/endpoint.js'
+import { APOLOGY, asError } from '../../lib/errors/convert.js'
+import { ERROR_BODIES } from '../../lib/errors/formats.js'
+import type { HttpError } from '../../lib/errors/http-error.js'
+import { logFailure, report, reportLate } from '../../lib/errors/report.js'
+import { InternalServerError } from '../../lib/errors/statuses.js'
+import type { Exchange } from '../../lib/exchange.js'
+import { writeJson } from '../../lib/formats/json.js'
+import { JSON_FORMAT, offerOf } from '../../lib/formats/offer.js'
+import { addVary, isBinary, render, sendValue } from '../../lib/respond.js'
+import { settingsOf } from '../../lib/settings.js'
+import { extensionOf } from '../../lib/url.js'
+import { writeProblemXml } from '../../lib/xml/write.js'
+
+type Rendered = [contentType: string, body: string | Buffer]
+
+const PROBLEM_JSON = 'application/problem+json; charset=utf-8'
+const PROBLEM_XML = 'application/problem+xml; charset=utf-8'
+
+/** Headers that describe a successful response, and would be lies on an error. */
+const OF_SUCCESS =
+  /^(?:etag|last-modified|location|expires|age|pragma|link|refresh|accept-ranges|surrogate-control|(?:[\w-]+-)?(?:cache-control|digest)|content-(?!security-policy)[\w-]+)$/
+
+/** Takes back what was set for a response that will not be sent, and chooses the error's format. */
+export function resetReply(exchange: Exchange, status: number): void {
+  const { request, reply } = exchange
+  for (const [name, value] of Object.entries(reply.getHeaders())) {
+    const forbidsCaching = name === 'cache-control' && value === 'no-store'
+    if (OF_SUCCESS.test(name) && !forbidsCaching) reply.removeHeader(name)
+  }
+  reply.serializer(null as never)
+  reply.raw.statusCode = status
+  // A writeHead that threw leaves its reason phrase behind.
+  if (request.raw.httpVersionMajor === 1 && reply.raw.statusMessage) reply.raw.statusMessage = ''
+  exchange.replied = exchange.deferred = exchange.statusSet = false
+
+  const offer = (exchange.offer = offerOf(request.server))
+  exchange.endpoint ??= endpointOf(request)
+  if (settingsOf(request.server).extensions && !exchange.endpoint?.template.last?.rest) {
+    exchange.extension = offer.forExtension(extensionOf(request.url))
+  }
+  const { accept } = request.headers
+  const wanted = accept?.includes('problem+') ? accept.replaceAll('problem+', '') : accept
+  exchange.format = exchange.extension ?? offer.forAccept(wanted) ?? offer.json
+}
+
+export function sendError(exchange: Exchange, error: HttpError, stack?: string): void {
+  exchange.reply.headers(error.headers)
+  finish(exchange, error.status, renderError(exchange, error, stack))
+}
+
+/** Sends a body that a rescue handler made. */
+export function sendBody(exchange: Exchange, status: number, body: unknown): void {
+  if (body === undefined) return finish(exchange, status)
+  if (!isBinary(body) && !exchange.reply.hasHeader('content-type')) {
+    return finish(exchange, status, renderOrJson(exchange, body))
+  }
+  guard(exchange, status)
+  sendValue(exchange, body)
+}
+
+function finish(exchange: Exchange, status: number, rendered?: Rendered): void {
+  guard(exchange, status)
+  if (rendered) exchange.reply.type(rendered[0])
+  if (!exchange.extension) addVary(exchange.reply)
+  exchange.send(rendered?.[1])
+}
+
+/** If a hook fails on our answer, Fastify's default handler would send that error's text. */
+function guard(exchange: Exchange, status: number): void {
+  const { reply } = exchange
+  reply.raw.statusCode = status
+  exchange.originalSend ??= reply.send
+  reply.send = (failure?: unknown): FastifyReply => {
+    if (!reply.sent) lastResort(exchange, failure)
+    return reply
+  }
+}
+
+function renderError(exchange: Exchange, error: HttpError, stack?: string): Rendered {
+  const { errorFormat } = settingsOf(exchange.request.server)
+  try {
+    if (typeof errorFormat === 'function')
+      return renderOrJson(exchange, ownBody(errorFormat(error, exchange.request)))
+    const body = ERROR_BODIES[errorFormat](error, stack)
+    if (errorFormat !== 'problem') return renderOrJson(exchange, body)
+    if (exchange.format.type.endsWith('/xml')) return [PROBLEM_XML, writeProblemXml(body)]
+    const [type, text] = renderOrJson(exchange, body)
+    return [type === JSON_FORMAT.header ? PROBLEM_JSON : type, text]
+  } catch (failure) {
+    logFailure(exchange, failure, 'the error format failed')
+    return [PROBLEM_JSON, writeJson(ERROR_BODIES.problem(error, stack))]
+  }
+}
+
+function ownBody(body: unknown): unknown {
+  if (body instanceof Promise) body.catch(() => {})
+  else if (body !== undefined) return body
+  throw new TypeError('errorFormat must return the body, and must not be async.')
+}
+
+function renderOrJson({ format, request }: Exchange, body: unknown): Rendered {
+  try {
+    const rendered = render(format, body, request)
+    return [typeof rendered === 'string' ? format.header : format.type, rendered]
+  } catch {
+    // A format such as CSV may well have no way to write an error.
+    return [JSON_FORMAT.header, writeJson(body)]
+  }
+}
+
+/** Writes a 500 straight to the socket, past the hooks and headers that may be what failed. */
+export function lastResort(exchange: Exchange, failure: unknown): void {
+  const { raw } = exchange.reply
+  const cause = asError(failure)
+  if (raw.headersSent) return reportLate(exchange, cause)
+  logFailure(exchange, cause, 'the error response failed')
+  report(exchange, cause)
+
+  resetReply(exchange, 500)
+  const [type, body] = renderError(exchange, new InternalServerError(APOLOGY, { cause }))
+  const sound = Object.entries(exchange.reply.getHeaders()).filter(([name, value]) =>
+    isSound(name, value),
+  )
+  const headers = {
+    ...Object.fromEntries(sound),
+    'content-type': type,
+    'content-length': Buffer.byteLength(body),
+  }
+  raw.writeHead(500, headers).end(body)
+}
+
+function isSound(name: string, value: unknown): boolean {
+  try {
+    validateHeaderName(name)
+    validateHeaderValue(name, value as string)
+    return true
+  } catch {
+    return false
+  }
+}

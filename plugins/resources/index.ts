@@ -1,0 +1,115 @@
+import type { FastifyInstance, RouteOptions } from 'fastify'
+import fp from 'fastify-plugin'
+import { CATALOG, Catalog, type ResourceRow, toTable } from '../../lib/catalog.js'
+import type { Principal } from '../../lib/context.js'
+import { readMap } from '../../lib/endpoint.js'
+import { checkFilter, type Filter } from '../../lib/filters.js'
+import type { ResourceMap } from '../../lib/map-types.js'
+import type { Fields } from '../../lib/objects.js'
+import { declare, rootOf } from '../../lib/scope.js'
+import { SetupError } from '../../lib/setup.js'
+import { Plan } from './plan.js'
+import { addRoutes } from './routes.js'
+import { Traffic } from './traffic.js'
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    /**
+     * Maps URL templates to resources.
+     *
+     * @example
+     * app.resources({ '/hello/{name}': { get: ({ params }) => `Hello, ${params.name}` } })
+     */
+    resources<const Map>(map: ResourceMap<Map>): this
+    /**
+     * Runs a filter around every action in this scope.
+     *
+     * @example
+     * app.addFilter({ name: 'audit', methods: ['DELETE'], after: (ctx) => audit(ctx.request.url) })
+     */
+    addFilter(filter: Omit<Filter, 'only' | 'except'>): this
+    /**
+     * The path of an action. Values that are not in its template go into the query.
+     *
+     * @example
+     * app.urlFor('Products.show', { id: 7, page: 2 }) // '/products/7?page=2'
+     */
+    urlFor(action: string, values?: object): string
+    /** A row for each action and method, in this scope and those inside it. */
+    describeResources(): ResourceRow[]
+    /** The rows of `describeResources` as a table, to print. */
+    printResources(): string
+  }
+
+  interface FastifyRequest {
+    /** Who is calling. An onRequest hook sets it. */
+    principal?: Principal | undefined
+  }
+
+  interface FastifyContextConfig {
+    /** `['authenticate']` opts an ordinary route out of `basicAuth`. */
+    skip?: readonly string[]
+  }
+}
+
+function addFilter(this: FastifyInstance, filter: unknown): FastifyInstance {
+  checkFilter("addFilter()'s filter", filter)
+  if (filter.only ?? filter.except) {
+    throw new SetupError(
+      'addFilter() was given "only" or "except", which list one resource\'s actions. Use "methods", or that resource\'s "filters".',
+    )
+  }
+  declare(this, 'filters', filter)
+  return this
+}
+
+/** `app.resources` and its kin. Scopes inside share them, and with them the catalog. */
+export const resources = fp<Pick<RouteOptions, 'errorHandler'>>(
+  async function resources(fastify, { errorHandler }) {
+    if (fastify.hasDecorator('resources')) return
+    const catalog = new Catalog()
+    const traffic = new Traffic(fastify)
+    const plans: Plan[] = []
+
+    fastify.decorate(CATALOG, catalog)
+    declare(rootOf(fastify), 'catalogs', catalog)
+    fastify.decorate('addFilter', addFilter)
+    fastify.decorate('resources', function addResources(this: FastifyInstance, map: unknown) {
+      for (const endpoints of readMap(this, map)) {
+        const options = endpoints.map(({ resource, action }) => resource.routeOptions(action))
+        catalog.add(endpoints, options[0]!.constraints)
+        const added = endpoints.map((endpoint) => new Plan(endpoint, traffic))
+        addRoutes(this, added, options, errorHandler)
+        plans.push(...added)
+      }
+      return this
+    })
+    fastify.decorate(
+      'urlFor',
+      function urlFor(this: FastifyInstance | undefined, action: string, values?: object) {
+        return catalog.urlFor(this ?? fastify, action, values as Fields)
+      },
+    )
+    fastify.decorate('describeResources', function describeResources(this: FastifyInstance) {
+      return catalog.describe(this)
+    })
+    fastify.decorate('printResources', function printResources(this: FastifyInstance) {
+      return toTable(catalog.describe(this))
+    })
+
+    fastify.addHook('onReady', async function prepareResources() {
+      for (const plan of plans) plan.prepare()
+      try {
+        for (const plan of plans) {
+          const { pool, scope } = plan.endpoint
+          if (pool) plan.lender = await pool.open(scope)
+        }
+      } catch (error) {
+        await traffic.closePools()
+        throw error
+      }
+    })
+    fastify.addHook('preClose', async () => traffic.beginClosing())
+  },
+  { name: 'restmap-resources', fastify: '5.x' },
+)

@@ -1,0 +1,70 @@
+// What becomes of an action's result, or of its error. Neither function throws.
+
+import { Readable } from 'node:stream'
+import { catalogOf } from '../../lib/catalog.js'
+import { asError } from '../../lib/errors/convert.js'
+import { reportLate } from '../../lib/errors/report.js'
+import type { Exchange } from '../../lib/exchange.js'
+import { hasHungUp } from '../../lib/hang-up.js'
+import type { Fields } from '../../lib/objects.js'
+import { sendValue } from '../../lib/respond.js'
+
+export function answer(exchange: Exchange, result: unknown): void {
+  if (result instanceof Error) return fail(exchange, result)
+  const { reply } = exchange
+  if (exchange.responding || exchange.failed) {
+    if (result instanceof Readable && result !== exchange.payload && !reply.raw.headersSent)
+      result.destroy()
+    return
+  }
+  // `return reply` means that the app will send, unless its status leaves nothing to send.
+  if (exchange.deferred && result === undefined && reply.statusCode !== 204) return
+
+  try {
+    const creates = exchange.endpoint!.action === 'create'
+    if (!exchange.statusSet && reply.statusCode === 200) {
+      reply.raw.statusCode = creates ? 201 : result === undefined ? 204 : 200
+    }
+    if (creates && reply.statusCode === 201) addLocation(exchange, result)
+    if (result === undefined) exchange.send()
+    else sendValue(exchange, result)
+  } catch (error) {
+    fail(exchange, error)
+  }
+}
+
+function addLocation({ endpoint, request, reply }: Exchange, result: unknown): void {
+  const { member, scope } = endpoint!
+  if (!member || reply.hasHeader('location')) return
+  const key = member.variables.at(-1)!
+  const id = (result as Fields | undefined)?.[key] ?? (result as Fields | undefined)?.id
+  // The record exists by now, so an id that no URL can hold must not make the response an error.
+  if (id === undefined || id === null || /^(?:\.{0,2}|\[object \w+\])$|\p{Cs}/u.test(String(id)))
+    return
+  reply.header(
+    'location',
+    catalogOf(scope)!.expand(scope, member, { ...(request.params as Fields), [key]: id }),
+  )
+}
+
+export function fail(exchange: Exchange, thrown: unknown): void {
+  const error = asError(thrown)
+  // Giving up because the caller left is no failure, and there is no one to answer.
+  if (hasHungUp(exchange.reply) && isAbort(error)) return
+  if (exchange.responding || exchange.failed) return reportLate(exchange, error)
+
+  exchange.inApp = true
+  exchange.rescues = exchange.instance ? exchange.endpoint!.resource.rescues : []
+  // The error handler releases this hold. Going through Fastify to it lets onError hooks run.
+  exchange.hold()
+  try {
+    exchange.send(error)
+  } catch (failure) {
+    reportLate(exchange, asError(failure))
+    exchange.release()
+  }
+}
+
+function isAbort(error: Error): boolean {
+  return error.name === 'AbortError' || (error.cause as Error | undefined)?.name === 'AbortError'
+}

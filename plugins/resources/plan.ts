@@ -1,0 +1,109 @@
+import { Access } from '../../lib/access.js'
+import type { Context } from '../../lib/context.js'
+import type { Endpoint } from '../../lib/endpoint.js'
+import type { Eventually } from '../../lib/eventually.js'
+import type { Exchange } from '../../lib/exchange.js'
+import { chain, covers, type Filter, GUARDS, type Step } from '../../lib/filters.js'
+import { type Offer, offerOf } from '../../lib/formats/offer.js'
+import type { Lender } from '../../lib/pool/lender.js'
+import { checkInstance, type ResourceClass } from '../../lib/resource.js'
+import { validatorsOf } from '../../lib/schema/ajv.js'
+import { checkerFor, resultFilterFor } from '../../lib/schema/checker.js'
+import { Inputs } from '../../lib/schema/inputs.js'
+import { declared } from '../../lib/scope.js'
+import { settingsOf } from '../../lib/settings.js'
+import { SetupError } from '../../lib/setup.js'
+import type { Traffic } from './traffic.js'
+
+type Actions = Record<string, (context: Context) => unknown>
+
+/** All that can be decided about an endpoint before its first request. */
+export class Plan {
+  readonly endpoint: Endpoint
+  readonly traffic: Traffic
+  // These wait for `prepare`, since the scope may gain formats, filters and tables until then.
+  access!: Access
+  offer!: Offer
+  inputs!: Inputs
+  run!: Step
+  runHead!: Step
+  lender: Lender<object> | undefined
+  #instanceChecked: boolean
+
+  constructor(endpoint: Endpoint, traffic: Traffic) {
+    this.endpoint = endpoint
+    this.traffic = traffic
+    this.#instanceChecked = typeof endpoint.resource.handler !== 'function'
+  }
+
+  prepare(): void {
+    const { endpoint } = this
+    const { scope, action, method, template, produces } = endpoint
+    this.access = new Access(endpoint)
+    this.offer = offerOf(scope).plus(produces)
+    endpoint.filterResult = this.#compile('response', resultFilterFor)
+    this.inputs = new Inputs({
+      variables: template.variables,
+      limits: settingsOf(scope),
+      params: this.#compile('params', checkerFor),
+      body: this.#compile('body', checkerFor),
+      isPatch: method === 'PATCH',
+    })
+
+    const filters = this.#filters()
+    const callAction: Step = (exchange) => (exchange.instance as Actions)[action]!(exchange.context)
+    const chainFor = (as: string): Step =>
+      chain(
+        filters.filter((filter) => covers(filter, action, as)),
+        callAction,
+      )
+    this.run = chainFor(method)
+    this.runHead = chainFor('HEAD')
+  }
+
+  instanceFor(exchange: Exchange): Eventually<object> {
+    if (this.lender) return this.lender.acquire(exchange)
+    const { handler } = this.endpoint.resource
+    return typeof handler === 'function'
+      ? new (handler as ResourceClass)(this.endpoint.scope)
+      : handler
+  }
+
+  adopt(exchange: Exchange, instance: object): void {
+    exchange.instance = instance
+    exchange.lender = this.lender
+    if (this.#instanceChecked) return
+    checkInstance(instance, this.endpoint.resource)
+    this.#instanceChecked = true
+  }
+
+  #filters(): Filter[] {
+    const { scope, resource, skip } = this.endpoint
+    const all = [...declared(scope, 'filters'), ...resource.filters]
+    const names = [...GUARDS, ...all.flatMap((filter) => filter.name ?? [])]
+    const unknown = [...resource.skips.keys()].find((name) => !names.includes(name))
+    if (unknown !== undefined) {
+      throw new SetupError(
+        `${resource.label} skips "${unknown}", which is no filter of its own or of its scope. It can skip ${names.join(', ')}.`,
+      )
+    }
+    return all.filter(({ name }) => name === undefined || !skip.includes(name))
+  }
+
+  #compile<T>(
+    part: 'params' | 'body' | 'response',
+    compile: (schema: object, validators: ReturnType<typeof validatorsOf>) => T,
+  ): T | undefined {
+    const { scope, resource, action, schemas } = this.endpoint
+    try {
+      return schemas[part] && compile(schemas[part], validatorsOf(scope))
+    } catch (cause) {
+      const reason = (cause as Error).message.replace(/^restmap: |\.$/g, '')
+      throw new SetupError(
+        `in ${resource.label}, schemas.${action}.${part} is not a valid schema: ${reason}. ` +
+          "Give one whole schema, such as { type: 'object', properties: { … } }.",
+        { cause },
+      )
+    }
+  }
+}

@@ -1,0 +1,160 @@
+// The Fastify routes of one template: its actions, HEAD, OPTIONS and 405.
+
+import { Readable } from 'node:stream'
+import type {
+  FastifyInstance,
+  FastifyReply,
+  FastifyRequest,
+  RouteOptions,
+  RouteShorthandOptions,
+} from 'fastify'
+import { allowHeader, methodNotAllowed } from '../../lib/catalog.js'
+import { type Endpoint, ENDPOINT } from '../../lib/endpoint.js'
+import { GUARDS } from '../../lib/filters.js'
+import { toList } from '../../lib/objects.js'
+import { describeOperation, hideOperation } from '../../lib/openapi/operation.js'
+import { SetupError } from '../../lib/setup.js'
+import { fitsTemplate, type RouterPath, routerPaths } from './paths.js'
+import { admit, serve } from './pipeline.js'
+import type { Plan } from './plan.js'
+
+/**
+ * @param options the resource's `route` options, for each plan
+ * @param errorHandler set on each route, since an instance is held until it has run
+ */
+export function addRoutes(
+  scope: FastifyInstance,
+  plans: Plan[],
+  options: RouteShorthandOptions[],
+  errorHandler: RouteOptions['errorHandler'],
+): void {
+  const endpoints = plans.map((plan) => plan.endpoint)
+  const { template, resource } = endpoints[0]!
+  try {
+    for (const path of routerPaths(endpoints[0]!)) {
+      for (const [index, plan] of plans.entries()) {
+        const route = (): RouteOptions => ({
+          ...actionRoute(plan, path, options[index]!),
+          errorHandler,
+        })
+        scope.route(route())
+        if (plan.endpoint.method === 'GET') scope.route(headRoute(route()))
+      }
+      scope.route({ ...otherMethodsRoute(endpoints, path, options[0]!), errorHandler })
+    }
+  } catch (cause) {
+    if ((cause as { code?: string }).code !== 'FST_ERR_DUPLICATED_ROUTE') throw cause
+    throw new SetupError(
+      `${resource.label} needs every method of ${template.text}, but another route has one. Make that route an action, or move it.`,
+      { cause },
+    )
+  }
+}
+
+function actionRoute(plan: Plan, path: RouterPath, options: RouteShorthandOptions): RouteOptions {
+  const { endpoint } = plan
+  // Each route gets lists of its own, since plugins add their hooks to them in place.
+  const own = Object.fromEntries(
+    Object.entries(options).map(([key, value]) => [key, Array.isArray(value) ? [...value] : value]),
+  )
+  const swaggerTransform = path.isTwin ? hideOperation : describeOperation(endpoint)
+  return {
+    ...own,
+    method: endpoint.method,
+    url: path.url,
+    constraints: { ...options.constraints, ...path.constraints },
+    config: { swaggerTransform, ...options.config, skip: endpoint.skip, [ENDPOINT]: endpoint },
+    exposeHeadRoute: false,
+    // For @fastify/compress: restmap inflates bodies itself, and only for a caller who is let in.
+    decompress: false,
+    onRequest: [...toList(path.tidy), ...toList(options.onRequest)],
+    preParsing: [
+      function admitRequest(request, reply, _payload, done) {
+        if (request.headers['content-type'] !== undefined) ignoreTypeOfNothing(request)
+        admit(plan, request, reply, done)
+      },
+      ...toList(options.preParsing),
+    ],
+    handler: function serveRequest(request) {
+      serve(plan, request)
+    },
+  } as RouteOptions
+}
+
+/** Fastify refuses a Content-Type that it cannot parse, even where there is no body. */
+function ignoreTypeOfNothing(request: FastifyRequest): void {
+  const { headers } = request.raw
+  const isEmpty =
+    (headers['content-length'] ?? '0') === '0' && headers['transfer-encoding'] === undefined
+  if (isEmpty && request.mediaType === undefined) delete headers['content-type']
+}
+
+/** Fastify's own HEAD route reads a stream to its end, and puts a length on 204 and 304. */
+function headRoute(route: RouteOptions): RouteOptions {
+  return {
+    ...route,
+    method: 'HEAD',
+    config: { ...route.config, swaggerTransform: hideOperation } as RouteOptions['config'],
+    onSend: [...toList(route.onSend), dropBody],
+  }
+}
+
+function dropBody(
+  _: FastifyRequest,
+  reply: FastifyReply,
+  payload: unknown,
+  done: (error: null, body: null) => void,
+): void {
+  let body = payload
+  if (body instanceof Response) {
+    reply.code(body.status).headers(Object.fromEntries(body.headers))
+    body = body.body
+  }
+  if (body instanceof Readable) body.destroy()
+  else if (body instanceof ReadableStream) body.cancel().catch(() => {})
+  else if (
+    (typeof body === 'string' || Buffer.isBuffer(body)) &&
+    ![204, 304].includes(reply.statusCode)
+  ) {
+    reply.header('content-length', Buffer.byteLength(body))
+  }
+  done(null, null)
+}
+
+/** Without a route of its own, a method would fall through to a template with a variable. */
+function otherMethodsRoute(
+  endpoints: Endpoint[],
+  path: RouterPath,
+  options: RouteShorthandOptions,
+): RouteOptions {
+  const { scope, template } = endpoints[0]!
+  const allow = allowHeader(endpoints)
+  const taken = allow.split(', ').slice(0, -1)
+  const { cors } = (options.config ?? {}) as { cors?: object | false }
+
+  // Answered from onRequest, since Fastify reads the body before it runs a handler.
+  function answerOther(request: FastifyRequest, reply: FastifyReply): void {
+    if (!fitsTemplate(template, request)) reply.callNotFound()
+    else if (request.method === 'OPTIONS') reply.code(204).send()
+    else throw methodNotAllowed(request.method, allow)
+  }
+
+  return {
+    method: scope.supportedMethods.filter((method) => !taken.includes(method)),
+    url: path.url,
+    constraints: { ...options.constraints, ...path.constraints },
+    // @fastify/cors answers OPTIONS before we do, with a 400 if it is no preflight.
+    config: {
+      swaggerTransform: hideOperation,
+      skip: GUARDS,
+      cors: cors === false ? cors : { ...cors, strictPreflight: false },
+    },
+    exposeHeadRoute: false,
+    onRequest: [...toList(path.tidy), answerOther],
+    onSend(request, reply, _payload, done) {
+      if (request.method === 'OPTIONS' && reply.statusCode < 300) reply.header('allow', allow)
+      done()
+    },
+    handler: answerOther,
+  } as RouteOptions
+}

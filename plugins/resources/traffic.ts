@@ -1,0 +1,93 @@
+// Counts the requests whose code is running, gives their instances back, and closes the app
+// without cutting any of them short.
+
+import { finished, Readable } from 'node:stream'
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { FastifyInstance } from 'fastify'
+import { catalogOf } from '../../lib/catalog.js'
+import { log } from '../../lib/errors/report.js'
+import type { Exchange } from '../../lib/exchange.js'
+import { whenOver } from '../../lib/hang-up.js'
+import type { PooledClass } from '../../lib/pool/pooled.js'
+import { currentSettings } from '../../lib/settings.js'
+
+const POLL_MS = 10
+
+export class Traffic {
+  readonly #scope: FastifyInstance
+  #running = 0
+  #closing = false
+
+  constructor(scope: FastifyInstance) {
+    this.#scope = scope
+  }
+
+  enter(exchange: Exchange): void {
+    this.#running++
+    exchange.onIdle = this.#onIdle
+    exchange.hold()
+  }
+
+  /** Tells a keep-alive caller not to send more on this connection. */
+  warnIfClosing({ request, reply }: Exchange): void {
+    if (this.#closing && request.raw.httpVersionMajor === 1) reply.header('connection', 'close')
+  }
+
+  readonly #onIdle = (exchange: Exchange): void => {
+    this.#running--
+    const { lender, instance, payload, reply } = exchange
+    if (!lender) return
+    if (reply.raw.writableEnded && !payload) return lender.release(instance!)
+    // What is still going out may be the instance's own buffer, or come from its own stream.
+    whenOver(reply, () => {
+      const { payload } = exchange
+      if (!(payload instanceof Readable) || payload.closed) return lender.release(instance!)
+      finished(payload, () => lender.release(instance!))
+      payload.destroy()
+    })
+  }
+
+  /** The preClose hook. Fastify then stops listening, and waits for the connections to end. */
+  beginClosing(): void {
+    const scope = this.#scope
+    const { server } = scope
+    const deadline = performance.now() + currentSettings(scope).closeTimeout
+    const isLate = (): boolean => performance.now() >= deadline
+    this.#closing = true
+
+    // Node ends only the connections that are idle when it starts to close.
+    let cut = false
+    const poll = setInterval(() => {
+      if (!isLate()) return server.closeIdleConnections?.()
+      cut = true
+      server.closeAllConnections?.()
+    }, POLL_MS).unref()
+
+    // Added now, this runs first of the onClose hooks, before the app's own close its services.
+    ;(scope as unknown as { onClose(hook: () => Promise<void>): void }).onClose(async () => {
+      clearInterval(poll)
+      while (this.#running > 0 && !isLate()) await sleep(POLL_MS)
+      let disposed = false
+      const closing = this.closePools().then(() => (disposed = true))
+      do await Promise.race([closing, sleep(POLL_MS)])
+      while (!disposed && !isLate())
+      if (cut || !disposed || this.#running > 0) this.#logLeftovers()
+    })
+  }
+
+  async closePools(): Promise<void> {
+    await Promise.all([...this.#pools()].map((pool) => pool.close(this.#scope)))
+  }
+
+  #pools(): Set<PooledClass> {
+    return new Set(catalogOf(this.#scope)!.endpoints.flatMap((endpoint) => endpoint.pool ?? []))
+  }
+
+  #logLeftovers(): void {
+    const left = [...this.#pools()].filter((pool) => pool.stats.size > 0)
+    log(this.#scope, 'closeTimeout passed, so close() stopped waiting', {
+      requestsRunning: this.#running,
+      pools: left.map((pool) => ({ resource: pool.Class.name, ...pool.stats })),
+    })
+  }
+}

@@ -1,0 +1,77 @@
+import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify'
+import fp from 'fastify-plugin'
+import { catalogOf } from '../lib/catalog.js'
+import { readJson } from '../lib/formats/json.js'
+import { JSON_FORMAT, offerOf } from '../lib/formats/offer.js'
+import { addVary, render } from '../lib/respond.js'
+import { configureLimits, type Limits, settingsOf } from '../lib/settings.js'
+import {
+  aBoolean,
+  aFunction,
+  anObject,
+  aString,
+  checkOptions,
+  either,
+  strings,
+} from '../lib/setup.js'
+import { type ReadOptions, xmlReader } from '../lib/xml/read.js'
+import { xmlWriter } from '../lib/xml/write.js'
+import { formats } from './formats.js'
+
+export interface XmlOptions extends ReadOptions {
+  /** The name of a response's root. Default `hash`, or `objects` for a list. */
+  root?: string | ((value: unknown, request: FastifyRequest) => string | undefined)
+  limits?: Limits
+}
+
+export const XML_TYPES = ['application/xml', 'text/xml']
+
+/**
+ * Reads and writes XML in Rails's dialect.
+ *
+ * @example
+ * await fastify.register(xml, { dasherize: true })
+ */
+export const xml: FastifyPluginAsync<XmlOptions> = fp(
+  async function xml(fastify: FastifyInstance, options: XmlOptions) {
+    checkOptions('xml', options, {
+      unwrap: either(strings, aBoolean),
+      dasherize: aBoolean,
+      root: either(aString, aFunction),
+      limits: anObject,
+    })
+    const { root } = options
+    const read = xmlReader(options)
+    const write = xmlWriter(options.dasherize)
+
+    configureLimits(fastify, options.limits)
+    await fastify.register(formats)
+    fastify.addParser(
+      [...XML_TYPES, '+xml'],
+      (text, request) => read(text, settingsOf(request.server).depth),
+      { coerce: true },
+    )
+    fastify.addRenderer(
+      XML_TYPES,
+      (value, request) => write(value, typeof root === 'function' ? root(value, request) : root),
+      { extension: 'xml' },
+    )
+    if (!catalogOf(fastify)) offerOnPlainRoutes(fastify)
+  },
+  { name: 'restmap-xml', fastify: '5.x' },
+)
+
+/** Converts Fastify's finished JSON, since a serializer of ours would skip the response schema. */
+function offerOnPlainRoutes(fastify: FastifyInstance): void {
+  fastify.addHook('onSend', function negotiate(request, reply, payload, done) {
+    const isJson =
+      typeof payload === 'string' && reply.getHeader('content-type') === JSON_FORMAT.header
+    if (!isJson || catalogOf(request.server)) return done(null, payload)
+    addVary(reply)
+    const format = offerOf(request.server).forAccept(request.headers.accept)
+    if (!format || format.type === JSON_FORMAT.type || payload === '') return done(null, payload)
+    const body = render(format, readJson(payload, Infinity), request)
+    reply.type(format.header)
+    done(null, body)
+  })
+}

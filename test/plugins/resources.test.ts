@@ -1,0 +1,480 @@
+import { Readable } from 'node:stream'
+import Fastify from 'fastify'
+import t from 'tap'
+import restmap, { pooled } from 'restmap'
+import {
+  build,
+  call,
+  echo,
+  FORM,
+  JSON_TYPE,
+  listen,
+  post,
+  raw,
+  startupError,
+  XML,
+} from '../helpers.js'
+
+const tell = ({ action, params }) => ({ action, ...params })
+const named = (name) => ({ get: ({ params }) => ({ name, ...params }) })
+const crates = {
+  name: 'Crates',
+  index: tell,
+  create: () => ({ id: 7 }),
+  show: tell,
+  update: tell,
+  destroy() {},
+}
+const got = async (app, line, headers?, payload?) =>
+  (await call(app, line, headers, payload)).json()
+
+t.test('a collection answers on its template and on its members', async (t) => {
+  const app = await build(t, { '/crates': crates })
+  t.strictSame(await got(app, 'GET /crates'), { action: 'index' })
+  t.strictSame(await got(app, 'GET /crates/4'), { action: 'show', id: '4' })
+  t.strictSame(await got(app, 'PUT /crates/4'), { action: 'update', id: '4' })
+  t.strictSame(await got(app, 'PATCH /crates/4'), { action: 'update', id: '4' })
+  t.match(await call(app, 'POST /crates'), { statusCode: 201, headers: { location: '/crates/7' } })
+  t.match(await call(app, 'DELETE /crates/4'), { statusCode: 204, body: /^$/ })
+})
+
+t.test('Location needs an id and a show, and keeps outer variables', async (t) => {
+  const create = ({ params }) => params.record
+  const app = await build(t, {
+    '/users/{id}': { '/posts': { key: 'slug', create, show: tell } },
+    '/logs': { create },
+  })
+  const location = async (url, record) => {
+    const response = await call(app, `POST ${url}`, {}, { record })
+    t.equal(response.statusCode, 201)
+    return response.headers.location
+  }
+  t.equal(await location('/users/a%20b/posts', { id: 3 }), '/users/a%20b/posts/3')
+  t.equal(
+    await location('/users/1/posts', { id: 3, slug: 'x/\r\ny' }),
+    '/users/1/posts/x%2F%0D%0Ay',
+  )
+  for (const record of [undefined, {}, { id: '..' }, { id: '\ud800' }])
+    t.equal(await location('/users/1/posts', record), undefined)
+  t.equal(await location('/logs', { id: 3 }), undefined)
+})
+
+t.test('a status set through reply stands', async (t) => {
+  const app = await build(t, {
+    '/a': {
+      create: ({ reply }) => (reply.code(200), { id: 1 }),
+      show: ({ reply }) => void reply.status(200),
+    },
+    '/b': {
+      post: ({ reply }) => void (reply.statusCode = 202),
+      delete: ({ reply }) => reply.code(204),
+    },
+    '/c': { get: ({ reply }) => reply.redirect('/a/1'), put: () => null },
+  })
+  t.match(await call(app, 'POST /a'), { statusCode: 200, headers: { location: undefined } })
+  t.equal((await call(app, 'GET /a/1')).statusCode, 200)
+  t.equal((await call(app, 'POST /b')).statusCode, 202)
+  t.equal((await call(app, 'DELETE /b')).statusCode, 204)
+  t.match(await call(app, 'GET /c'), { statusCode: 302, headers: { location: '/a/1' } })
+  t.match(await call(app, 'PUT /c'), { statusCode: 200, body: 'null' })
+})
+
+t.test('an action that returns reply may send later, in the chosen format', async (t) => {
+  const app = await build(t, {
+    '/late': {
+      async get({ reply }) {
+        setTimeout(() => reply.send({ a: 1 }), 5)
+        return reply
+      },
+    },
+  })
+  t.match((await call(app, 'GET /late', { accept: XML })).body, '<a type="integer">1</a>')
+})
+
+t.test('Buffers, streams and typed strings go out untouched', async (t) => {
+  const app = await build(t, {
+    '/buffer': { get: () => Buffer.from('abc') },
+    '/stream': { get: () => Readable.from(['a', 'b']) },
+    '/typed': { get: ({ reply }) => (reply.type('text/html'), '<b>') },
+    '/plain': { get: () => 'say "hi"' },
+    '/response': { get: () => new Response('made', { status: 202, headers: { 'x-a': '1' } }) },
+    '/hal': { get: ({ reply }) => (reply.type('application/hal+json'), { a: 1 }) },
+  })
+  t.match(await call(app, 'GET /buffer', { accept: XML }), {
+    body: /^abc$/,
+    headers: { 'content-type': 'application/octet-stream' },
+  })
+  t.equal((await call(app, 'GET /stream')).body, 'ab')
+  t.match(await call(app, 'GET /typed'), {
+    body: /^<b>$/,
+    headers: { 'content-type': 'text/html' },
+  })
+  t.equal((await call(app, 'GET /plain')).body, '"say \\"hi\\""')
+  t.match(await call(app, 'GET /response'), { statusCode: 202, body: 'made' })
+  t.match(await call(app, 'HEAD /response'), {
+    statusCode: 202,
+    body: /^$/,
+    headers: { 'x-a': '1' },
+  })
+  t.match(await call(app, 'GET /hal', { accept: XML }), {
+    body: '{"a":1}',
+    headers: { 'content-type': 'hal+json' },
+  })
+})
+
+t.test('an object is one instance, a class one for each request, given its scope', async (t) => {
+  class Counter {
+    #count = 0
+    step
+    constructor(app) {
+      this.step = app.step
+    }
+    get() {
+      return (this.#count += this.step)
+    }
+  }
+  const app = await build(t, { '/one': new Counter({ step: 1 }) })
+  app.register(async (scope) => scope.decorate('step', 5).resources({ '/each': Counter }))
+  t.strictSame([await got(app, 'GET /one'), await got(app, 'GET /one')], [1, 2])
+  t.strictSame([await got(app, 'GET /each'), await got(app, 'GET /each')], [5, 5])
+})
+
+t.test('HEAD has the headers of GET, and reads no stream', async (t) => {
+  const stream = new Readable({ read: () => t.fail('the stream was read') })
+  const app = await build(t, {
+    '/a': { get: () => ({ é: 1 }) },
+    '/none': { get() {} },
+    '/stream': { get: () => stream },
+  })
+  t.match(await call(app, 'HEAD /a'), {
+    statusCode: 200,
+    body: /^$/,
+    headers: { 'content-length': '8' },
+  })
+  t.match(await call(app, 'HEAD /none'), {
+    statusCode: 204,
+    headers: { 'content-length': undefined },
+  })
+  t.equal((await call(app, 'HEAD /stream')).statusCode, 200)
+  t.ok(stream.destroyed)
+})
+
+t.test('other methods get 405 and OPTIONS 204, without a look at the body', async (t) => {
+  const app = await build(t, {
+    '/crates': { get: tell },
+    '/users': crates,
+    '/users/me': { get: tell },
+  })
+  await listen(app)
+  const broken = [{ 'content-type': JSON_TYPE }, '{'] as const
+  t.match(await call(app, 'PUT /crates', ...broken), {
+    statusCode: 405,
+    headers: { allow: /^GET, HEAD, OPTIONS$/ },
+  })
+  t.match(await call(app, 'OPTIONS /users/1', ...broken), {
+    statusCode: 204,
+    headers: { allow: /^GET, HEAD, PUT, PATCH, DELETE, OPTIONS$/ },
+  })
+  t.equal((await call(app, 'DELETE /users/me')).statusCode, 405, 'a literal does not fall through')
+  t.match(await raw(app, 'PROPFIND /users/me'), {
+    status: 405,
+    head: /allow: GET, HEAD, OPTIONS\r/,
+  })
+  t.equal((await raw(app, 'PROPFIND /nothing')).status, 404)
+  t.match(await got(app, 'POST /nothing', ...broken), { status: 404, code: 'NO_ROUTE' })
+})
+
+t.test('a variable is one segment, not empty, and decoded once', async (t) => {
+  const app = await build(t, {
+    '/crates': crates,
+    '/bays/{bay-name}/top': named('top'),
+    '/café/100%': named('literal'),
+  })
+  await listen(app)
+  const long = 'x'.repeat(120)
+  t.strictSame(await got(app, 'GET /crates/'), { action: 'index' })
+  for (const [sent, id] of [
+    [long, long],
+    ['bay%3A4', 'bay:4'],
+    ['a%2Fb', 'a/b'],
+    ['%2541', '%41'],
+    ['a@b.com', 'a@b.com'],
+  ]) {
+    t.equal((await got(app, `GET /crates/${sent}`)).id, id)
+  }
+  t.strictSame(await got(app, 'GET /bays/4/top'), { name: 'top', 'bay-name': '4' })
+  t.equal((await got(app, 'GET /caf%C3%A9/100%25')).name, 'literal')
+  t.equal((await raw(app, 'GET /bays//top')).status, 404)
+  t.equal((await raw(app, 'PUT /bays//top')).status, 404)
+  t.match((await raw(app, 'GET /crates/50%off')).json(), { status: 400, code: 'MALFORMED_URL' })
+  t.match(await got(app, `GET /crates/${'x'.repeat(2049)}`), { status: 414, code: 'URI_TOO_LONG' })
+  t.match((await raw(app, `GET /${'x'.repeat(20_000)}`)).json(), { status: 431 })
+  t.match((await raw(app, 'NONSENSE')).json(), { status: 400 })
+})
+
+t.test('literals beat variables in any order, and an encoded mark is no suffix', async (t) => {
+  const entries = [
+    '/jobs/{id}',
+    '/jobs/{id}:cancel',
+    '/jobs/{id}.tar.gz',
+    '/jobs/{id}.gz',
+    '/jobs/v{id}',
+    '/jobs/new',
+    '/jobs/{+id}',
+  ].map((key) => [key, named(key)])
+  for (const order of [entries, entries.toReversed()]) {
+    const app = await build(t, Object.fromEntries(order))
+    await listen(app)
+    for (const [path, name, id] of [
+      ['new', 'new', undefined],
+      ['7:cancel', '{id}:cancel', '7'],
+      ['a%20b:cancel', '{id}:cancel', 'a b'],
+      ['7%3Acancel', '{id}', '7:cancel'],
+      ['7%3Acancel:cancel', '{id}:cancel', '7:cancel'],
+      [':cancel', '{id}', ':cancel'],
+      ['7.tar.gz', '{id}.tar.gz', '7'],
+      ['7%2Etar.gz', '{id}.gz', '7.tar'],
+      ['7%2egz', '{id}', '7.gz'],
+      ['v2', 'v{id}', '2'],
+      ['v', '{id}', 'v'],
+      ['a/b%20c', '{+id}', 'a/b c'],
+    ]) {
+      const { name: template, id: value } = (await raw(app, `GET /jobs/${path}`)).json()
+      t.strictSame([template, value], [`/jobs/${name}`, id], path)
+    }
+  }
+})
+
+t.test('the rest of a path may not climb out', async (t) => {
+  const app = await build(t, { '/files/{+path}': named('files') })
+  await listen(app)
+  for (const path of ['../x', 'a/%2e%2e/x', 'a%2F..%2Fx', 'a%5C..%5Cx', '..']) {
+    t.equal((await raw(app, `GET /files/${path}`)).status, 400, path)
+  }
+  t.equal((await raw(app, 'GET /files/a..b/..c')).json().path, 'a..b/..c')
+})
+
+t.test('an extension chooses the format, and other dots belong to the id', async (t) => {
+  const app = await build(
+    t,
+    {
+      '/crates': crates,
+      '/crates/new': named('new'),
+      '/jobs/{id}:run': named('run'),
+      '/files/{+path}': named('files'),
+    },
+    { extensions: true },
+  )
+  app.addRenderer('text/csv', () => 'csv', { extension: 'csv' })
+  app.register(async (scope) => scope.resources({ '/': named('api') }), { prefix: '/api' })
+  await listen(app)
+  const body = async (path) => (await raw(app, `GET ${path}`, 'Accept: application/json\r\n')).body
+  t.match(await body('/crates/7.xml'), '<id>7</id>')
+  t.match(await body('/crates.xml?a=b.json'), '<hash><action>index</action><a>b.json</a></hash>')
+  t.match(await body('/crates/new.xml'), '<name>new</name>')
+  t.match(await body('/jobs/7:run.xml'), '<name>run</name><id>7</id>')
+  t.match(await body('/api.xml'), '<name>api</name>')
+  t.equal(await body('/crates.csv'), 'csv')
+  for (const id of ['v2.1-beta', 'new.pdf', '7%2Exml', 'new%2Exml', '.xml']) {
+    t.equal(JSON.parse(await body(`/crates/${id}`)).id, decodeURIComponent(id))
+  }
+  t.equal(JSON.parse(await body('/crates/v2.1.json')).id, 'v2.1')
+  t.equal(JSON.parse(await body('/files/a/b.xml')).path, 'a/b.xml')
+  t.equal((await raw(app, 'GET /crates.pdf')).status, 404)
+  t.match(await raw(app, 'PUT /crates.xml'), { status: 405, body: '<problem' })
+  t.equal(app.urlFor('Crates.show', { id: 'a.xml' }), '/crates/a%2Exml')
+  t.equal(app.urlFor('Crates.show', { id: 'v2.1' }), '/crates/v2.1')
+})
+
+t.test('params merges body, query and path, and the path wins', async (t) => {
+  const app = await build(t, {
+    '/crates': crates,
+    '/orders': echo,
+    '/list': { post: ({ params, body }) => ({ params, body }) },
+  })
+  t.strictSame(await got(app, 'PUT /crates/7?id=9&q[a]=1', {}, { id: 8, n: 1 }), {
+    action: 'update',
+    id: '7',
+    n: 1,
+    q: { a: '1' },
+  })
+  t.match(await got(app, 'POST /orders?owner=a', {}, { owner: 'b' }), {
+    status: 400,
+    code: 'CONFLICTING_PARAMS',
+    detail: /"owner"/,
+  })
+  t.equal((await post(app, '/orders?a[]=1&a[]=2', FORM, 'a[]=1')).statusCode, 400)
+  t.equal((await post(app, '/orders?a[b]=1', FORM, 'a=1')).statusCode, 400)
+  const same = { n: 2, tags: ['x'], deep: { on: true }, none: null }
+  t.strictSame(await got(app, 'POST /orders?n=2&tags=x&deep[on]=true&none=', {}, same), same)
+  t.strictSame(await got(app, 'POST /list?a=1', {}, [1]), { params: { a: '1' }, body: [1] })
+  t.match(await got(app, 'GET /crates?q=%E9'), {
+    status: 400,
+    code: 'MALFORMED_URL',
+    detail: /"q"/,
+  })
+})
+
+t.test('urlFor fills the template and puts the rest in the query', async (t) => {
+  const posts = { name: 'Posts', key: 'postId', index: tell, show: tell }
+  const app = await build(t, {
+    '/crates': crates,
+    '/posts': posts,
+    '/users/{id}/posts': posts,
+    '/files/{+path}': named('files'),
+  })
+  let inner
+  app.register(async (scope) => (inner = scope.resources({ '/crates': crates })), {
+    prefix: '/t/:tenant',
+  })
+  await app.ready()
+  t.equal(app.urlFor('Crates.show', { id: 7, page: 2, gone: undefined }), '/crates/7?page=2')
+  t.equal(inner.urlFor('Crates.show', { id: 7, tenant: 'a' }), '/t/a/crates/7')
+  t.strictSame(await got(app, 'GET /t/a/crates/7'), { action: 'show', tenant: 'a', id: '7' })
+  t.equal(app.urlFor('Posts.index'), '/posts')
+  t.equal(app.urlFor('Posts.index', { id: 0 }), '/users/0/posts')
+  t.equal(app.urlFor('/files/{+path}.get', { path: 'a b/c?' }), '/files/a%20b/c%3F')
+  const query = { q: 'a&b=c', tags: ['x'], rows: [{ n: '1' }], at: new Date(0) }
+  t.strictSame(await got(app, `GET ${app.urlFor('Crates.index', query)}`), {
+    action: 'index',
+    ...query,
+    at: query.at.toISOString(),
+  })
+  t.throws(() => app.urlFor('Crates.shwo'), /knows no "Crates.shwo". It knows Crates.index/)
+  t.throws(() => app.urlFor('Crates.show'), /needs id/)
+  t.throws(() => app.urlFor('Crates.show', { id: '..' }), /can hold/)
+})
+
+t.test('describeResources and printResources list each action', async (t) => {
+  class Report {
+    get() {}
+  }
+  const app = await build(t, {
+    '/a': { update() {} },
+    '/b': Report,
+    '/c': pooled(Report),
+    '/d': class {
+      get() {}
+    },
+  })
+  t.strictSame(app.describeResources().map(Object.values), [
+    ['PUT', '/a/{id}', '/a', 'update', 'singleton', 'anyone'],
+    ['PATCH', '/a/{id}', '/a', 'update', 'singleton', 'anyone'],
+    ['GET', '/b', 'Report', 'get', 'request', 'anyone'],
+    ['GET', '/c', 'Report', 'get', 'pooled', 'anyone'],
+    ['GET', '/d', '/d', 'get', 'request', 'anyone'],
+  ])
+  t.match(app.printResources(), /^METHOD +PATH +RESOURCE.*\nPUT {5}\/a\/\{id\} {2}\/a /)
+})
+
+t.test('route options reach Fastify, and a subclass adds to them', async (t) => {
+  const seen = []
+  const hook = (name) => async (request) =>
+    void seen.push(`${name} ${request.routeOptions.config.tag}`)
+  class Base {
+    static route: unknown = { preHandler: hook('base'), config: { tag: 'x' } }
+  }
+  class Small extends Base {
+    static route = (action) =>
+      action === 'post' ? { bodyLimit: 10, preHandler: hook('own') } : undefined
+    post() {}
+    put() {}
+  }
+  const app = await build(t, { '/small': Small })
+  t.equal((await call(app, 'POST /small', {}, { a: 'longer than ten' })).statusCode, 413)
+  t.equal((await call(app, 'PUT /small', {}, { a: 'longer than ten' })).statusCode, 204)
+  await call(app, 'POST /small')
+  t.strictSame(seen, ['base x', 'base x', 'own x'])
+})
+
+t.test('preSerialization hooks see the result', async (t) => {
+  const app = await build(t, { '/a': { get: () => ({ a: 1 }) } })
+  app.addHook('preSerialization', async (_request, _reply, data) => ({ data }))
+  t.strictSame(await got(app, 'GET /a'), { data: { a: 1 } })
+})
+
+t.test('a set-up mistake fails at start-up, with its place and the fix', async (t) => {
+  const get = () => 1
+  class Slip {
+    static filter = []
+    get() {}
+  }
+  class Forgot {
+    schemas = {}
+    get() {}
+  }
+  for (const [map, message] of [
+    [{ a: { get } }, /key "a" is no template/],
+    [{ '/a/:id': { get } }, /Write a variable as \{id\}/],
+    [{ '/a/*': { get } }, /stray "\*"/],
+    [{ '/a/{id': { get } }, /stray "\{"/],
+    [{ '/a/{?q}': { get } }, /has the variable \{\?q\}/],
+    [{ '/a//b': { get } }, /empty segment/],
+    [{ '/{a}-{b}': { get } }, /two variables/],
+    [{ '/{+a}/b': { get } }, /Put it last/],
+    [{ '/users/{id}/posts': { show: get } }, /uses \{id\} twice.*"key"/],
+    [
+      { '/a/{x}': { get }, '/a/{y}/': { post: get } },
+      /\/a\/\{y\} .* matches the same URLs as \/a\/\{x\}/,
+    ],
+    [{ '/a': undefined }, /\/a is mapped to undefined.*Check the import/],
+    [{ '/a': get }, /\{ get: fn \}/],
+    [{ '/a': {} }, /at \/a has no action/],
+    [{ '/a': { get: 'x' } }, /must be a function/],
+    [{ '/a': { get, show: get } }, /mixes verbs \(get\) with collection actions \(show\)/],
+    [{ '/a': { get, helper: get } }, /unknown key "helper"/],
+    [{ '/a': { destory: get } }, /Did you mean "destroy"/],
+    [{ '/a': { get, before: get } }, /Did you mean "filters"/],
+    [{ '/a': { get, '/b': { get } } }, /nested map has only keys/],
+    [{ '/a': { get, key: 'x' } }, /only a collection/],
+    [{ '/a': { get, filters: undefined } }, /filters must be a list/],
+    [{ '/a': { get, route: { bodylimit: 1 } } }, /Did you mean "bodyLimit"/],
+    [
+      { '/a': { get, route: { schema: { response: {} } } } },
+      /route.schema.response has no effect.*"schemas"/,
+    ],
+    [{ '/a': Slip }, /Slip at \/a has the unknown static "filter". Did you mean "filters"/],
+    [{ '/a': new Forgot() }, /Write "static schemas"/],
+  ]) {
+    t.match(await startupError(map), message)
+  }
+  t.match(
+    await startupError((app) => app.post('/a', get).resources({ '/a': { get } })),
+    /another route has one/,
+  )
+  t.match(
+    await startupError({}, { extension: true }),
+    /unknown key "extension". Did you mean "extensions"/,
+  )
+  t.match(await startupError({}, { limits: { depth: 0 } }), /limits.depth must be a whole number/)
+  t.match(await startupError({}, { xml: { unwarp: true } }), /Did you mean "unwrap"/)
+  await t.rejects(
+    Fastify().register(restmap, { prefix: '/api' }).ready(),
+    /inside a plugin of your own/,
+  )
+})
+
+t.test('a forgotten static fails before the action runs, every time', async (t) => {
+  class Forgot {
+    filters = [{ before: () => false }]
+    get() {
+      t.fail('the action ran')
+    }
+  }
+  class Arrow {
+    post = () => 1
+    get() {}
+  }
+  const app = await build(t, { '/a': Forgot, '/b': Arrow })
+  for (const url of ['/a', '/a', '/b']) t.equal((await call(app, `GET ${url}`)).statusCode, 500)
+  t.match(
+    app.logged.map((entry) => entry.err.message),
+    [/static filters/, /static filters/, /"post" as a field/],
+  )
+})
+
+t.test('a declaration after start-up fails, and is not ignored', async (t) => {
+  const app = await build(t)
+  await app.ready()
+  t.throws(() => app.addFilter({ before: () => false }), /once the app is ready/)
+})

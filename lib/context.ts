@@ -77,7 +77,7 @@ export class RequestContext implements Context {
   }
 
   get state(): State {
-    return (this.#state ??= {})
+    return (this.#state ??= {} as State)
   }
 
   get signal(): AbortSignal {

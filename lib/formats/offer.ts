@@ -63,8 +63,8 @@ export class Offer {
 
   /** The format that writes a type. `application/hal+json` is written as JSON. */
   forType(type: string): Format | undefined {
-    const exact = this.#byType.get(type)
-    return exact?.render ? exact : this.#byType.get(type.replace(/^.*\+/, 'application/'))
+    const candidates = [type, type.replace(/^.*\+/, 'application/')]
+    return candidates.map((name) => this.#byType.get(name)).find((one) => one?.render)
   }
 
   forExtension(extension: string | undefined): Format | undefined {

@@ -29,11 +29,11 @@ export function describeOperation(endpoint: Endpoint): Transform {
   return function swaggerTransform({ schema: own, openapiObject: document }) {
     const { scope, resource, template, schemas } = endpoint
     const operationId = uniqueId(endpoint, document)
-    let ids = 0
     const target: Target = {
       shared: Object.values(scope.getSchemas()) as SchemaObject[],
       isOld: !document || document.openapi.startsWith('3.0'),
-      newId: () => `${operationId}-${++ids}`,
+      components: document?.components.schemas,
+      name: operationId,
     }
     const access = new Access(endpoint)
     const inputs = describeInputs(endpoint, target)
@@ -90,10 +90,8 @@ function describeInputs(
 
   let rest = whole
   if (whole?.properties) {
-    // A recursive schema is kept whole under its own id, since its inner copies have every key.
     if (others.length === 0) rest = undefined
-    else if (!whole.$id)
-      rest = { ...whole, properties: Object.fromEntries(others), required: needed }
+    else rest = { ...whole, properties: Object.fromEntries(others), required: needed }
     if (rest && needed.length === 0) delete rest.required
   }
   const takesBody = ['POST', 'PUT', 'PATCH'].includes(method)

@@ -1,6 +1,6 @@
 // An action's schemas in the form that @fastify/swagger can place in a document.
 
-import { type Fields, isFields } from '../objects.js'
+import { type Fields, isFields, toList } from '../objects.js'
 import { jsonSchemaOf } from '../schema/checker.js'
 import { Refs, type SchemaNode, type SchemaObject } from '../schema/refs.js'
 
@@ -20,6 +20,7 @@ const LIST_OF_SCHEMAS = ['items', 'prefixItems', 'allOf', 'anyOf', 'oneOf']
 const SCHEMAS_BY_NAME = ['properties', 'patternProperties', 'dependentSchemas']
 const OF_THE_SOURCE = ['$id', '$anchor', '$schema', '$defs', 'definitions']
 const NOT_IN_3_0 = [
+  'const',
   'propertyNames',
   'prefixItems',
   'additionalItems',
@@ -40,11 +41,13 @@ export interface Target {
   shared: SchemaObject[]
   /** Whether the document is OpenAPI 3.0 or older, whose schemas are not quite JSON Schema. */
   isOld: boolean
-  /** A name that is new to the document, for a recursive schema. */
-  newId(): string
+  /** The document's named schemas, where recursive ones go. Absent in Swagger 2. */
+  components: Fields | undefined
+  /** What their names start with. */
+  name: string
 }
 
-/** A copy with its references inlined. A recursive part gets an `$id`, which the plugin hoists. */
+/** A copy with its references inlined. A recursive part is also put among the components. */
 export function portable(schema: object, target: Target, withDefaults = true): Fields {
   const root = jsonSchemaOf(schema) ?? {}
   const refs = new Refs(root, target.shared)
@@ -53,7 +56,10 @@ export function portable(schema: object, target: Target, withDefaults = true): F
   function copy(node: SchemaNode): unknown {
     if (typeof node !== 'object') return node
     const entered = open.get(node)
-    if (entered) return { $ref: (entered.id ??= target.newId()) }
+    if (entered)
+      return target.components
+        ? { $ref: `#/components/schemas/${(entered.id ??= reserve(target))}` }
+        : {}
     const mark: { id?: string } = {}
     open.set(node, mark)
     const { $ref, ...rest } = node
@@ -63,14 +69,15 @@ export function portable(schema: object, target: Target, withDefaults = true): F
         copied[key] = copyKeyword(key, value)
     }
     open.delete(node)
-    if (mark.id) copied.$id = mark.id
     // A key that has a default may be left out.
     const required = node.required?.filter(
       (key) => (node.properties?.[key] as SchemaObject | undefined)?.default === undefined,
     )
     if (required?.length) copied.required = required
     else if (required) delete copied.required
-    return target.isOld ? downgrade(copied) : upgrade(copied)
+    const converted = target.isOld ? downgrade(copied) : upgrade(copied)
+    if (mark.id) target.components![mark.id] = structuredClone(converted)
+    return converted
   }
 
   function copyKeyword(key: string, value: unknown): unknown {
@@ -85,6 +92,13 @@ export function portable(schema: object, target: Target, withDefaults = true): F
   return copy(root) as Fields
 }
 
+function reserve({ components = {}, name }: Target): string {
+  let count = 1
+  while (`${name}.${count}` in components) count++
+  components[`${name}.${count}`] = {}
+  return `${name}.${count}`
+}
+
 function upgrade(schema: Fields): Fields {
   const { items, additionalItems, ...rest } = schema
   return Array.isArray(items)
@@ -95,6 +109,15 @@ function upgrade(schema: Fields): Fields {
 function downgrade(schema: Fields): Fields {
   const tuple = schema.prefixItems ?? schema.items
   if (Array.isArray(tuple)) schema.items = { anyOf: tuple }
+  if ('const' in schema) schema.enum = [schema.const]
+  const types = toList(schema.type).filter((type) => type !== 'null')
+  if (types.length < toList(schema.type).length) schema.nullable = true
+  if (types.length > 1) {
+    schema.anyOf = types.map((type) => downgrade({ type, nullable: schema.nullable }))
+    delete schema.type
+    delete schema.nullable
+  } else if (types.length === 1) schema.type = types[0]
+  else if (schema.nullable) Object.assign(schema, { type: 'object', enum: [null] })
   if (schema.type === 'array') schema.items ??= {}
   for (const [exclusive, inclusive] of [
     ['exclusiveMinimum', 'minimum'],

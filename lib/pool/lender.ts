@@ -17,6 +17,8 @@ export class Lender<T> {
   #size = 0
   #inUse = 0
   #disposing = 0
+  /** Builds toward `min` that are under way. Early callers wait for them. */
+  #filling = 0
   #sweeper: NodeJS.Timeout | undefined
   #closed: Promise<void> | undefined
   #onEmpty: (() => void) | undefined
@@ -39,7 +41,13 @@ export class Lender<T> {
   /** Builds `min` instances. Rejects with the first failure, once all the builds have ended. */
   async fill(): Promise<void> {
     const builds = Array.from({ length: this.#settings.min }, () => {
-      return new Promise<void>((resolve, reject) => this.#build(resolve, reject))
+      this.#filling++
+      return new Promise<void>((resolve, reject) =>
+        this.#build(
+          () => (this.#filling--, resolve()),
+          (error) => (this.#filling--, reject(error)),
+        ),
+      )
     })
     await Promise.allSettled(builds)
     await Promise.all(builds)
@@ -50,7 +58,7 @@ export class Lender<T> {
     const { max, maxQueue, acquireTimeout, validate } = this.#settings
     if (this.#closed) throw new PoolClosed('The pool is closed.')
     let checking: [T, Eventually<unknown>] | undefined
-    while (this.#idle.length > 0 && !checking) {
+    while (this.#idle.length > 0 && this.#queue.size === 0 && !checking) {
       const { instance } = this.#idle.pop()!
       const verdict = validate ? this.#verdictOn(instance) : true
       if (verdict === true) {
@@ -62,8 +70,8 @@ export class Lender<T> {
     }
 
     const { signal } = caller
-    const mustQueue = !checking && this.#size - this.#disposing >= max
-    const full = mustQueue && this.#queue.size - this.#promised.size >= maxQueue
+    const mustQueue = !checking && this.#idle.length === 0 && this.#size - this.#disposing >= max
+    const full = mustQueue && this.#queue.size - this.#promised.size - this.#filling >= maxQueue
     const turn =
       signal?.aborted || full
         ? Promise.reject(
@@ -75,7 +83,7 @@ export class Lender<T> {
             signal,
           )
     if (checking) this.#awaitVerdict(...checking)
-    this.#buildForWaiters()
+    this.#provide()
     return turn
   }
 
@@ -106,6 +114,10 @@ export class Lender<T> {
 
   #takeBack(instance: T): void {
     this.#inUse--
+    this.#reuse(instance)
+  }
+
+  #reuse(instance: T): void {
     if (!this.#settings.validate || this.#queue.size === 0) return this.#offer(instance)
     const verdict = this.#verdictOn(instance)
     if (typeof verdict !== 'boolean') this.#awaitVerdict(instance, verdict)
@@ -143,15 +155,19 @@ export class Lender<T> {
     const token = this.#promise()
     void Promise.resolve(verdict).then((sound) => {
       this.#promised.delete(token)
-      if (sound) return this.#offer(instance)
-      this.#dispose(instance)
-      this.#buildForWaiters()
+      if (sound) this.#offer(instance)
+      else this.#dispose(instance)
     })
   }
 
-  /** Starts on an instance for each waiter who has none coming, while there is room. */
-  #buildForWaiters(): void {
-    while (this.#queue.size > this.#promised.size && this.#size < this.#settings.max) {
+  /** Finds an instance for each waiter who has none coming: an idle one, else a new one. */
+  #provide(): void {
+    while (this.#queue.size > this.#promised.size + this.#filling) {
+      if (this.#idle.length > 0) {
+        this.#reuse(this.#idle.pop()!.instance)
+        continue
+      }
+      if (this.#size >= this.#settings.max) return
       const token = this.#promise()
       this.#build(
         () => this.#promised.delete(token),
@@ -205,12 +221,12 @@ export class Lender<T> {
         gone()
       },
     )
-    this.#buildForWaiters()
+    this.#provide()
   }
 
   #shrink(): void {
     if (--this.#size === 0) this.#onEmpty?.()
-    this.#buildForWaiters()
+    this.#provide()
   }
 
   #scheduleSweep(): NodeJS.Timeout | undefined {

@@ -39,6 +39,8 @@ export class Inputs {
       exchange.body = request.body
       return
     }
+    // @fastify/multipart has a parser of its own, and its fields are text too.
+    exchange.textBody ||= request.mediaType === 'multipart/form-data'
     const allTyped = !exchange.textBody && !query && variables.length === 0
     return andThen(body && this.#checkBody(body, exchange), (ofBody) =>
       andThen(params && this.#checkParams(params, exchange, allTyped), (ofParams) => {

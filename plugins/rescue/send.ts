@@ -34,8 +34,10 @@ export function resetReply(exchange: Exchange, status: number): void {
   }
   reply.serializer(null as never)
   reply.raw.statusCode = status
-  // A writeHead that threw leaves its reason phrase behind.
-  if (request.raw.httpVersionMajor === 1 && reply.raw.statusMessage) reply.raw.statusMessage = ''
+  // A writeHead that threw leaves behind its reason phrase and, for a 204, its ban on a body.
+  if (request.raw.httpVersionMajor === 1 && reply.raw.statusMessage) {
+    Object.assign(reply.raw, { statusMessage: '', _hasBody: request.method !== 'HEAD' })
+  }
   exchange.replied = exchange.deferred = exchange.statusSet = false
 
   const offer = (exchange.offer = offerOf(request.server))

@@ -94,7 +94,7 @@ function headRoute(route: RouteOptions): RouteOptions {
   return {
     ...route,
     method: 'HEAD',
-    config: { ...route.config, swaggerTransform: hideOperation } as RouteOptions['config'],
+    config: { ...route.config, swaggerTransform: hideOperation } as object,
     onSend: [...toList(route.onSend), dropBody],
   }
 }

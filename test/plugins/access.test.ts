@@ -1,0 +1,464 @@
+import { deepStrictEqual, equal } from 'node:assert'
+import cors from '@fastify/cors'
+import jwt from '@fastify/jwt'
+import fc from 'fast-check'
+import Fastify from 'fastify'
+import t from 'tap'
+import { z } from 'zod'
+import restmap, { authorize, basicAuth, createApp, Unauthorized } from 'restmap'
+import { SEEDED } from '../arbitraries.js'
+import {
+  basic,
+  build,
+  call,
+  FORM,
+  JSON_TYPE,
+  listen,
+  post,
+  raw,
+  startupError,
+  thrower,
+} from '../helpers.js'
+
+const who = ({ principal }) => ({ principal })
+const collection = (name, more = {}) => ({
+  name,
+  index: who,
+  create: who,
+  show: who,
+  update: who,
+  destroy: who,
+  ...more,
+})
+/** The username is the id, and the password lists the roles. */
+const byPassword = {
+  optional: true,
+  verify: (id, roles) => roles !== 'wrong' && { id, role: roles.split(',') },
+}
+const status = async (app, line, headers?, payload?) =>
+  (await call(app, line, headers, payload)).statusCode
+const CHALLENGE = 'Basic realm="restmap", charset="UTF-8"'
+
+async function guarded(t, options, map = { '/': { get: who, post: who } }) {
+  return (await build(t, map)).register(basicAuth, options)
+}
+
+t.test('credentials reach verify intact', async (t) => {
+  const app = await guarded(t, { verify: (username, password) => ({ username, password }) })
+  const seen = async (headers) => (await call(app, 'GET /', headers)).json().principal
+  t.strictSame(await seen(basic('clerk:a:b:c')), { username: 'clerk', password: 'a:b:c' })
+  t.equal((await seen(basic('clerk:grün'))).password, 'grün')
+  t.equal((await seen(basic('clerk:\ufffd'))).password, '\ufffd')
+  t.equal((await seen(basic(Buffer.from('clerk:grün', 'latin1')))).password, 'grün')
+  t.strictSame(await seen({ authorization: `basic ${btoa('key:')}` }), {
+    username: 'key',
+    password: '',
+  })
+})
+
+t.test(
+  'missing, malformed, empty and wrong credentials get 401 with the challenge, and no log entry',
+  async (t) => {
+    const app = await guarded(t, { realm: 'the "shop"', users: { ada: 'secret' } })
+    const wrong = [
+      'ada:secreT',
+      'ada:secret2',
+      'ada:',
+      ':',
+      'ada',
+      'bob:secret',
+      'constructor:x',
+      'ada:se\0',
+    ].map(basic)
+    for (const headers of [
+      {},
+      ...['', 'Basic', 'Basic !!', 'Bearer abc'].map((authorization) => ({ authorization })),
+      ...wrong,
+    ]) {
+      t.match(await call(app, 'GET /', headers), {
+        statusCode: 401,
+        headers: { 'www-authenticate': 'Basic realm="the \\"shop\\"", charset="UTF-8"' },
+      })
+    }
+    t.strictSame((await call(app, 'GET /', basic('ada:secret'))).json(), {
+      principal: { username: 'ada' },
+    })
+    t.strictSame(app.logged, [])
+  },
+)
+
+t.test('nothing that verify does lets a request in by accident', async (t) => {
+  const down = Object.assign(new Error('no answer for hunter22'), { statusCode: 401 })
+  for (const [verify, expected] of [
+    [async () => true, 200],
+    [async () => false, 401],
+    [async () => null, 401],
+    [() => {}, 401],
+    [() => Promise.reject(undefined), 500],
+    [() => Promise.reject(down), 500],
+    [() => down, 500],
+    [() => [], 500],
+  ]) {
+    const alone = Fastify()
+      .register(basicAuth, { verify })
+      .get('/', () => 'in')
+    const app = await guarded(t, { verify })
+    for (const server of [app, alone]) {
+      const response = await call(server, 'GET /', basic('ada:hunter22'))
+      t.equal(response.statusCode, expected, String(verify))
+      t.notMatch(response.body, /no answer/)
+    }
+    t.notMatch(JSON.stringify(app.logged), /hunter22/)
+  }
+})
+
+t.test('optional lets a guest in, but never wrong credentials', async (t) => {
+  const app = await guarded(t, byPassword, {
+    '/': { get: who },
+    '/own': thrower(new Unauthorized()),
+  })
+  t.strictSame((await call(app, 'GET /')).json(), {})
+  t.equal(await status(app, 'GET /', basic('ada:wrong')), 401)
+  t.equal(await status(app, 'GET /', { authorization: 'junk' }), 401)
+  t.equal(
+    (await call(app, 'GET /own')).headers['www-authenticate'],
+    CHALLENGE,
+    "an action's 401 has the challenge too",
+  )
+})
+
+t.test('skip opts out a resource, an action or a plain route, and is not inherited', async (t) => {
+  class Open {
+    static skip = ['authenticate']
+    get() {}
+  }
+  const app = await guarded(
+    t,
+    { users: { a: 'b' } },
+    {
+      '/open': Open,
+      '/child': class Child extends Open {},
+      '/some': collection('Some', { skip: { authenticate: ['index'] } }),
+    },
+  )
+  app.get('/plain', () => 'in').get('/health', { config: { skip: ['authenticate'] } }, () => 'in')
+  const expected = {
+    'GET /open': 204,
+    'GET /child': 401,
+    'GET /some': 200,
+    'POST /some': 401,
+    'GET /plain': 401,
+    'GET /health': 200,
+    'OPTIONS /child': 204,
+    'PUT /child': 405,
+    'GET /nothing': 404,
+  }
+  for (const [line, code] of Object.entries(expected)) t.equal(await status(app, line), code, line)
+})
+
+t.test('a preflight is never challenged, and reaches no handler', async (t) => {
+  const preflight = { origin: 'https://a.example', 'access-control-request-method': 'POST' }
+  const plugins = [
+    [cors, {}],
+    [basicAuth, { users: { a: 'b' } }],
+  ]
+  for (const order of [plugins, plugins.toReversed(), plugins.slice(1)]) {
+    const app = await build(t, { '/': { post: who } })
+    for (const [plugin, options] of order) app.register(plugin, options)
+    app.all('/plain', () => 'secret')
+    for (const url of ['/', '/plain']) {
+      t.match(await call(app, `OPTIONS ${url}`, preflight), {
+        statusCode: 204,
+        headers: { 'access-control-allow-origin': order.length > 1 ? '*' : undefined },
+      })
+    }
+  }
+})
+
+t.test('a cross-site POST that needs no preflight gets 403', async (t) => {
+  const app = await guarded(t, { users: { a: 'b' }, origins: ['https://friend.example'] })
+  const cross = { 'sec-fetch-site': 'cross-site', origin: 'https://other.example' }
+  for (const [headers, code] of [
+    [cross, 403],
+    [{ ...cross, 'content-type': FORM }, 403],
+    [{ ...cross, 'content-type': 'Text/Plain; a="application/json"' }, 403],
+    [{ origin: 'null' }, 403],
+    [{ origin: 'http://other.example' }, 403],
+    [{ ...cross, 'content-type': JSON_TYPE }, 200],
+    [{ ...cross, origin: 'https://friend.example' }, 200],
+    [{ ...cross, 'sec-fetch-site': 'same-site' }, 200],
+    [{ origin: 'http://shop.example', host: 'shop.example' }, 200],
+  ]) {
+    t.equal(
+      await status(app, 'POST /', { ...basic('a:b'), ...headers }),
+      code,
+      JSON.stringify(headers),
+    )
+  }
+  t.equal(await status(app, 'GET /', { ...basic('a:b'), ...cross }), 200)
+})
+
+t.test('another header and proxy mode pass through', async (t) => {
+  const { authorization } = basic('a:b')
+  const own = await guarded(t, { users: { a: 'b' }, header: 'X-Login', strictCredentials: false })
+  t.strictSame(
+    [
+      await status(own, 'GET /', { 'x-login': authorization.replace(' ', '  ') }),
+      await status(own, 'GET /', { authorization }),
+    ],
+    [200, 401],
+  )
+  const proxy = await guarded(t, { users: { a: 'b' }, proxyMode: true })
+  t.match(await call(proxy, 'GET /'), {
+    statusCode: 407,
+    headers: { 'proxy-authenticate': CHALLENGE },
+  })
+  t.equal(await status(proxy, 'GET /', { 'proxy-authorization': authorization }), 200)
+})
+
+t.test('statuses and permissionsFor follow a plain reading of any table', async (t) => {
+  const lines = {
+    index: ['GET'],
+    create: ['POST'],
+    show: ['GET', 'HEAD'],
+    update: ['PUT', 'PATCH'],
+    destroy: ['DELETE'],
+  }
+  const actions = Object.keys(lines)
+  const [yes, no] = [async () => true, () => false]
+  const some = (keys, value) =>
+    fc.dictionary(fc.constantFrom(...keys), value, { noNullPrototype: true })
+  const perResource = fc.oneof(
+    fc.constant('all'),
+    fc.subarray(actions),
+    some(actions, fc.constantFrom('all', yes, no)),
+  )
+  const table = some(
+    ['guest', 'a', 'b'],
+    fc.oneof({ weight: 6, arbitrary: some(['X', 'Y'], perResource) }, fc.constant('all')),
+  )
+  const caller = fc.option(fc.subarray(['a', 'b', 'constructor', '__proto__'], { minLength: 1 }))
+
+  const grantOf = (roles, role, name, action) => {
+    const ofRole = Object.hasOwn(roles, role) ? roles[role] : {}
+    const ofResource = ofRole === 'all' ? 'all' : (ofRole[name] ?? [])
+    return ofResource === 'all' || ofResource.includes?.(action) ? 'all' : ofResource[action]
+  }
+  const property = fc.asyncProperty(
+    fc.array(table, { minLength: 1, maxLength: 2 }),
+    fc.array(caller, { minLength: 2, maxLength: 2 }),
+    async (tables, callers) => {
+      const app = await createApp()
+      app
+        .resources({ '/X': collection('X'), '/Y': collection('Y') })
+        .register(basicAuth, byPassword)
+      for (const roles of tables) app.register(authorize, { roles })
+      for (const role of callers) {
+        const permissions = {}
+        for (const name of ['X', 'Y']) {
+          for (const action of actions) {
+            const grants = tables.map((roles) =>
+              ['guest', ...(role ?? [])].map((one) => grantOf(roles, one, name, action)),
+            )
+            if (grants.every((list) => list.some(Boolean))) (permissions[name] ??= []).push(action)
+            const allowed = grants.every((list) => list.includes('all') || list.includes(yes))
+            for (const method of lines[action]) {
+              const url = action === 'index' || action === 'create' ? `/${name}` : `/${name}/1`
+              const code = await status(app, `${method} ${url}`, role ? basic(`id:${role}`) : {})
+              equal(code, allowed ? (action === 'create' ? 201 : 200) : role ? 403 : 401)
+            }
+          }
+        }
+        deepStrictEqual(app.permissionsFor(role && { role }), permissions)
+      }
+    },
+  )
+  await t.resolves(fc.assert(property, { ...SEEDED, numRuns: 80 }))
+})
+
+t.test('a rule sees validated params, and grants only with true', async (t) => {
+  const ownsIt = ({ principal, params }) => params.id === Number(principal.id)
+  const odd = { truthy: () => 1, text: async () => 'true', throws: () => JSON.parse('{') }
+  const app = await guarded(t, byPassword, {
+    '/users': collection('Users', {
+      schemas: { update: { params: z.object({ id: z.number() }) } },
+    }),
+  })
+  app.register(authorize, {
+    roles: Object.fromEntries(
+      Object.entries({ user: ownsIt, ...odd }).map(([role, update]) => [
+        role,
+        { Users: { update } },
+      ]),
+    ),
+  })
+  t.equal(await status(app, 'PUT /users/7', basic('7:user')), 200)
+  t.equal(await status(app, 'PUT /users/8', basic('7:user'), { id: 7 }), 403)
+  t.equal(await status(app, 'PUT /users/x', basic('7:user')), 422)
+  for (const [role, code] of Object.entries({ truthy: 403, text: 403, throws: 500 }))
+    t.equal(await status(app, 'PUT /users/7', basic(`7:${role}`)), code)
+})
+
+t.test('a roleOf that throws or returns something odd grants nothing', async (t) => {
+  for (const [roleOf, code] of [
+    [async () => 'admin', 200],
+    [() => true, 403],
+    [() => ({ toString: () => 'admin' }), 403],
+    [() => [['admin']], 403],
+    [() => Promise.reject(undefined), 500],
+  ]) {
+    const app = (await guarded(t, byPassword)).register(authorize, {
+      roles: { admin: 'all' },
+      roleOf,
+    })
+    t.equal(await status(app, 'GET /', basic('a:b')), code)
+    if (code === 200) t.throws(() => app.permissionsFor({}), /not async/)
+  }
+})
+
+t.test('a refused caller causes no body parse, no instance and no filter', async (t) => {
+  const events = []
+  class Vault {
+    constructor() {
+      events.push('instance')
+    }
+    post() {}
+  }
+  const app = await guarded(t, byPassword, { '/': Vault })
+  app
+    .register(authorize, { roles: { admin: 'all' } })
+    .addParser(JSON_TYPE, () => events.push('parse'))
+    .addFilter({ before: () => events.push('filter') })
+  const send = async (headers) =>
+    (await post(app, '/', JSON_TYPE, '{', { accept: 'a/b', ...headers })).statusCode
+  t.strictSame(
+    [await send({}), await send(basic('a:wrong')), await send(basic('a:user')), events],
+    [401, 401, 403, []],
+  )
+  t.strictSame(
+    [await send({ ...basic('a:admin'), accept: '*/*' }), events],
+    [204, ['parse', 'instance', 'filter']],
+  )
+})
+
+t.test('every route to an action obeys its grant, in any order of registration', async (t) => {
+  const steps = [
+    (app) => app.register(basicAuth, byPassword),
+    (app) => app.register(authorize, { roles: { admin: { Users: 'all' } } }),
+    (app) =>
+      app.register(
+        async (scope) =>
+          scope.register(async (inner) => inner.resources({ '/users': collection('Users') })),
+        { prefix: '/v1' },
+      ),
+  ]
+  for (const order of ['012', '021', '102', '120', '201', '210']) {
+    for (const awaited of [true, false]) {
+      const app = await build(t, {}, { extensions: true })
+      for (const index of order) {
+        steps[index](app)
+        if (awaited) await app.after()
+      }
+      await listen(app)
+      const lines = [
+        'GET /v1/users/',
+        'HEAD /v1/users.xml',
+        'GET /v1/%75sers',
+        'PUT /v1/users/1.json',
+        'PATCH /v1/users/1/',
+        'GET http://test/v1/users',
+      ]
+      for (const [credentials, code] of [
+        ['', 401],
+        ['a:user', 403],
+        ['a:admin', 200],
+      ]) {
+        const header = credentials && `Authorization: ${basic(credentials).authorization}\r\n`
+        const answers = await Promise.all(lines.map((line) => raw(app, line, header)))
+        t.strictSame(
+          answers.map((answer) => answer.status),
+          lines.map(() => code),
+        )
+      }
+    }
+  }
+})
+
+t.test('a table around a registration of restmap governs it', async (t) => {
+  const app = Fastify().register(authorize, { roles: { guest: { Users: ['index'] } } })
+  app.register(async (scope) => {
+    await scope.register(restmap)
+    scope.resources({ '/users': collection('Users') })
+  })
+  t.strictSame([await status(app, 'GET /users'), await status(app, 'POST /users')], [200, 403])
+  t.strictSame(app.permissionsFor(), { Users: ['index'] })
+})
+
+t.test('the table works behind @fastify/jwt', async (t) => {
+  const app = await build(t, {
+    '/users': collection('Users'),
+    '/health': { get() {}, skip: ['authorize'] },
+  })
+  await app
+    .register(authorize, { roles: { admin: 'all' }, challenge: 'Bearer' })
+    .register(jwt, { secret: 'test' })
+  app.addHook('onRequest', async (request) => {
+    if (request.headers.authorization) request.principal = await request.jwtVerify()
+  })
+  const bearer = (role) => ({ authorization: `Bearer ${app.jwt.sign({ role })}` })
+  t.equal(await status(app, 'GET /users', bearer('admin')), 200)
+  t.equal(await status(app, 'GET /users', bearer('user')), 403)
+  t.equal(await status(app, 'GET /users', { authorization: 'Bearer a.b.c' }), 401)
+  t.match(await call(app, 'GET /users'), {
+    statusCode: 401,
+    headers: { 'www-authenticate': 'Bearer' },
+  })
+  t.equal(await status(app, 'GET /health'), 204)
+})
+
+t.test('describeResources says who may call each action', async (t) => {
+  const app = await guarded(t, byPassword, {
+    '/a': { name: 'A', index: who, show: who, destroy: who },
+  })
+  app.register(authorize, {
+    roles: { admin: { A: ['show'] }, user: { A: { show: () => true } }, guest: { A: ['index'] } },
+  })
+  const closed = await guarded(t, { users: { a: 'b' } }, { '/': { get: who } })
+  await Promise.all([app.ready(), closed.ready()])
+  t.strictSame(
+    app.describeResources().map((row) => row.access),
+    ['anyone', 'admin, user (rule)', 'nobody'],
+  )
+  t.equal(closed.describeResources()[0].access, 'signed in')
+})
+
+t.test('a slip in the table or the options fails at start-up', async (t) => {
+  const start = (plugin, options, map = { '/p': { name: 'Products', index: who, show: who } }) =>
+    startupError((app) => app.resources(map).register(plugin, options))
+  t.equal(
+    await start(authorize, { roles: { user: { Products: ['shwo'] } } }),
+    'restmap: roles.user.Products lists "shwo", which Products does not have. Its actions are index, show.',
+  )
+  t.match(
+    await start(authorize, { roles: { user: { Prodcuts: 'all' } } }),
+    /lists "Prodcuts".*The resources are Products/,
+  )
+  t.match(
+    await start(authorize, { roles: { user: { Products: { show: true } } } }),
+    /roles.user.Products.show must be 'all' or a function/,
+  )
+  t.match(
+    await start(authorize, { roles: { user: { Products: 'show' } } }),
+    /roles.user.Products must be/,
+  )
+  t.match(await start(authorize, {}), /roles must be an object/)
+  t.match(
+    await start(authorize, { roles: {} }, { '/a': collection('A'), '/b': collection('A') }),
+    /share a name/,
+  )
+  t.match(await start(basicAuth, {}), /exactly one/)
+  t.match(await start(basicAuth, { validate: who }), /unknown key "validate"/)
+  t.match(await start(basicAuth, { users: { ada: undefined } }), /users.ada must be a password/)
+  t.match(await start(basicAuth, { verify: who, realm: 'a\r\nb' }), /realm must be/)
+  t.match(await start(basicAuth, { verify: who, origins: ['https://a.example/'] }), /with no path/)
+})

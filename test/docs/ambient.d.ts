@@ -1,0 +1,35 @@
+// The things of an imagined app that the manual's examples lean on.
+
+declare const app: import('fastify').FastifyInstance
+
+declare class RecordNotFound extends Error {}
+declare class Locked extends Error {}
+declare class Declined extends Error {}
+declare class OutOfStock extends Error {
+  left: number
+}
+
+interface Transaction {
+  order(fields: object): Promise<object>
+}
+
+declare const db: Transaction & {
+  find(id: unknown): Promise<{ version: number; updatedAt: Date } | undefined>
+  findUser(
+    name: string,
+  ): Promise<{ id: string; role: string; salt: Buffer; hash: Buffer } | undefined>
+  update(id: string, fields: object): Promise<object>
+  remove(id: string): Promise<void>
+  transaction<T>(work: (tx: Transaction) => Promise<T>): Promise<T>
+}
+
+interface Page {
+  capture(id: string, signal: AbortSignal): Promise<Buffer>
+  clear(): Promise<void>
+  close(): Promise<void>
+}
+
+declare const browser: { newPage(): Promise<Page> }
+declare const tracker: { send(error: Error, url: string): void }
+declare const YAML: { parse(text: string): unknown; stringify(value: unknown): string }
+declare function renderPdf(id: string): Buffer

@@ -1,0 +1,10 @@
+/** Labels, by the name of the file in servers/. */
+export const PEERS = {
+  restmap: 'restmap',
+  node: 'node:http',
+  fastify: 'Fastify',
+  hono: 'Hono',
+  nest: 'NestJS on Fastify',
+  'nest-request': 'NestJS, request scope',
+  express: 'Express',
+}

@@ -1,0 +1,53 @@
+// The application code that every server shares, so that only the framework differs.
+
+export const greet = (name) => ({ greeting: `Hello, ${name}` })
+
+export class RecordNotFound extends Error {}
+
+export function findRecord(id) {
+  throw new RecordNotFound(`No record has the id ${id}.`)
+}
+
+export const NOT_FOUND = { type: 'about:blank', title: 'Not Found', status: 404, code: 'NOT_FOUND' }
+
+const USERS = new Map([
+  ['ada', { password: 'lovelace', role: 'user' }],
+  ['bob', { password: 'babbage', role: 'auditor' }],
+])
+
+export function findUser(username, password) {
+  const user = USERS.get(username)
+  return user?.password === password ? { username, role: user.role } : undefined
+}
+
+export const ROLES = { admin: { Greetings: ['get'] }, user: { Greetings: ['get'] }, auditor: {} }
+
+/** Stands for whatever makes a handler costly to build. */
+export const buildRates = () =>
+  new Map(Array.from({ length: 2000 }, (_, zone) => [`zone-${zone}`, zone * 3]))
+
+export const shelves = (count) => Array.from({ length: count }, (_, i) => `/shelf-${i}`)
+
+const string = { type: 'string' }
+const closed = (properties) => ({
+  type: 'object',
+  properties,
+  required: Object.keys(properties),
+  additionalProperties: false,
+})
+
+export const ORDER_SCHEMA = closed({
+  reference: { type: 'string', minLength: 1, maxLength: 40 },
+  paid: { type: 'boolean' },
+  customer: closed({ name: string, email: string, city: string }),
+  items: {
+    type: 'array',
+    items: closed({
+      id: { type: 'integer' },
+      sku: string,
+      name: string,
+      quantity: { type: 'integer', minimum: 1 },
+      price: { type: 'number', minimum: 0 },
+    }),
+  },
+})

@@ -1,0 +1,37 @@
+import { once } from 'node:events'
+import express from 'express'
+import { findRecord, greet, NOT_FOUND, RecordNotFound } from './domain.js'
+
+export async function listen(setUp, address) {
+  const app = express()
+  await setUp(app)
+  app.use((error, _request, response, _next) => {
+    if (!(error instanceof RecordNotFound)) return response.sendStatus(error.statusCode ?? 500)
+    response.status(404).type('application/problem+json').json(NOT_FOUND)
+  })
+  const server = app.listen(address)
+  await once(server, 'listening')
+  return server
+}
+
+export const apps = {
+  hello(app) {
+    app.get('/hello/:name', (request, response) => response.json(greet(request.params.name)))
+  },
+
+  json(app) {
+    app.post('/orders', express.json(), (request, response) => response.json(request.body))
+  },
+
+  async xml(app) {
+    const { readXml, writeXml } = await import('./xml.js')
+    const text = express.text({ type: 'application/xml', limit: '1mb' })
+    app.post('/orders', text, (request, response) =>
+      response.type('application/xml').send(writeXml(readXml(request.body))),
+    )
+  },
+
+  rescue(app) {
+    app.get('/records/:id', (request, response) => response.json(findRecord(request.params.id)))
+  },
+}

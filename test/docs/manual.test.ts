@@ -26,9 +26,8 @@ const save = (name, code) => (
   writeFileSync(join(folder, name), `${code}\nexport {}\n`),
   join(folder, name)
 )
-const TSX = ['--import=tsx', '--conditions=restmap-source']
-// Without tap's own loaders.
-const env = { PATH: process.env.PATH, NODE_OPTIONS: '' }
+// Programs run under tap's loader, as this file does. Another would skew the coverage.
+const { env, execArgv } = process
 
 /** Starts a page's program on a free port, and gives its address. */
 async function start(t, page) {
@@ -36,7 +35,7 @@ async function start(t, page) {
   await once(probe, 'listening')
   const { port } = probe.address() as { port: number }
   await new Promise((resolve) => probe.close(resolve))
-  const child = spawn(process.execPath, [...TSX, save(`run-${port}.ts`, programs(page)[0])], {
+  const child = spawn(process.execPath, [...execArgv, save(`run-${port}.ts`, programs(page)[0])], {
     env: { ...env, PORT: String(port) },
     stdio: ['ignore', 'ignore', 'inherit'],
   })
@@ -98,7 +97,7 @@ t.test("the tutorial's commands get the answers that it shows", async (t) => {
 t.test("the testing page's tests pass", async (t) => {
   const output = execFileSync(
     process.execPath,
-    [...TSX, '--test-reporter=tap', save('testing.ts', blocks('docs/testing.md')[0])],
+    [...execArgv, '--test-reporter=tap', save('testing.ts', blocks('docs/testing.md')[0])],
     { env },
   )
   t.match(String(output), /pass 2\n. fail 0/)

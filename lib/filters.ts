@@ -61,11 +61,21 @@ export type Step = (exchange: Exchange) => Eventually<unknown>
 
 /** Wraps an action in filters, the first outermost. */
 export function chain(filters: readonly Filter[], action: Step): Step {
+  if (filters.length === 0) return action
   return filters.reduceRight((inner: Step, { before, around, after }) => {
     if (around) inner = withAround(around, inner)
     if (after) inner = withAfter(after, inner)
     return before ? withBefore(before, inner) : inner
-  }, action)
+  }, throwingErrors(action))
+}
+
+/** An Error that the action returns is a failure too, and must roll a transaction back. */
+function throwingErrors(action: Step): Step {
+  return (exchange) =>
+    andThen(action(exchange), (result) => {
+      if (result instanceof Error) throw result
+      return result
+    })
 }
 
 function withBefore(before: NonNullable<Filter['before']>, inner: Step): Step {

@@ -148,7 +148,7 @@ function otherMethodsRoute(
       swaggerTransform: hideOperation,
       skip: GUARDS,
       cors: cors === false ? cors : { ...cors, strictPreflight: false },
-    },
+    } as object,
     exposeHeadRoute: false,
     onRequest: [...toList(path.tidy), answerOther],
     onSend(request, reply, _payload, done) {

@@ -84,11 +84,13 @@ t.test('around sees an error before any rescue, and after does not run', async (
     '/': {
       filters: [{ around, after: () => trace.push('after') }],
       get: () => JSON.parse('{'),
+      post: () => new SyntaxError(),
       rescue: [[SyntaxError, () => (trace.push('rescue'), new NotFound())]],
     },
   })
   t.equal((await call(app, 'GET /')).statusCode, 404)
-  t.strictSame(trace, ['rollback', 'rescue'])
+  t.equal((await call(app, 'POST /')).statusCode, 404, 'a returned Error is one too')
+  t.strictSame(trace, ['rollback', 'rescue', 'rollback', 'rescue'])
 })
 
 t.test('methods, only, except and skip say where a filter runs', async (t) => {

@@ -25,25 +25,30 @@ async function timeTurn({ server, load }, ms) {
   return { latencies, turn: { ...turn, serverUs: cpu - before.cpu, loadUs: user + system } }
 }
 
-/** Gives every runner a turn, in a new order each round, until each has had `ms` on average. */
-async function inRounds(runners, ms, takeTurn) {
-  const end = performance.now() + ms * runners.length
-  do {
-    for (const runner of shuffled(runners)) await takeTurn(runner)
-  } while (performance.now() < end)
+/** In turns, so that none cools while it waits, and each by its own clock, as slow turns overrun. */
+async function warmUp(runners, { warmUpMs }) {
+  const owed = new Map(runners.map(({ load }) => [load, warmUpMs]))
+  while (owed.size > 0) {
+    for (const [load, ms] of owed) {
+      const started = performance.now()
+      await load.run(Math.min(ms, WARM_UP_TURN_MS))
+      const left = ms - (performance.now() - started)
+      if (left > 0) owed.set(load, left)
+      else owed.delete(load)
+    }
+  }
 }
 
-async function time(runners, plan, show) {
-  show('warming up')
-  await inRounds(runners, plan.warmUpMs, ({ load }) =>
-    load.run(Math.min(WARM_UP_TURN_MS, plan.warmUpMs / 2)),
-  )
-  show('timing')
-  await inRounds(runners, plan.timedMs, async (runner) => {
-    const { turn, latencies } = await timeTurn(runner, plan.roundMs)
-    runner.turns.push(turn)
-    runner.latencies.push(latencies)
-  })
+/** A round gives every runner one turn, in a new order. */
+async function timeRounds(runners, { timedMs, roundMs, minRounds }) {
+  const end = performance.now() + timedMs * runners.length
+  for (let round = 0; round < minRounds || performance.now() < end; round++) {
+    for (const runner of shuffled(runners)) {
+      const { turn, latencies } = await timeTurn(runner, roundMs)
+      runner.turns.push(turn)
+      runner.latencies.push(latencies)
+    }
+  }
 }
 
 /** Gives each entry's measurements, by its id. */
@@ -65,7 +70,10 @@ export async function runHeat(job, entries, plan, show) {
       for (const runner of runners) {
         runner.load = await openLoad(runner.server.port, runner.entry.calls, plan.connections)
       }
-      await time(runners, plan, show)
+      show('warming up')
+      await warmUp(runners, plan)
+      show('timing')
+      await timeRounds(runners, plan)
     }
   } finally {
     for (const { load } of runners) load?.close()

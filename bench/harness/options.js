@@ -27,8 +27,22 @@ Jobs:
 ${JOBS.map(({ name, title }) => `  ${name.padEnd(16)}${title}`).join('\n')}`
 
 // `closeProcesses` is for the servers in a ratio so near 1 that one process's luck could decide it.
-const FULL = { processes: 2, closeProcesses: 6, warmUpMs: 1500, timedMs: 1200, roundMs: 50 }
-const QUICK = { processes: 1, closeProcesses: 1, warmUpMs: 400, timedMs: 200, roundMs: 30 }
+const FULL = {
+  processes: 2,
+  closeProcesses: 6,
+  warmUpMs: 1500,
+  timedMs: 1200,
+  roundMs: 50,
+  minRounds: 5,
+}
+const QUICK = {
+  processes: 1,
+  closeProcesses: 1,
+  warmUpMs: 400,
+  timedMs: 200,
+  roundMs: 30,
+  minRounds: 2,
+}
 
 const [flag, text, list] = [
   { type: 'boolean' },

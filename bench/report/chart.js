@@ -2,7 +2,7 @@
 
 import { number } from './tables.js'
 
-const [PANEL, LABEL, BAR, ROW, MARGIN] = [440, 150, 215, 20, 20]
+const [PANEL, LABEL, BAR, ROW, MARGIN] = [450, 165, 205, 20, 20]
 const [INK, MUTED, OURS, THEIRS] = ['#1f2328', '#59636e', '#0969da', '#afb8c1']
 
 const escape = (words) => words.replaceAll('&', '&amp;').replaceAll('<', '&lt;')

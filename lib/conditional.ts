@@ -6,13 +6,14 @@ import { andThen, type Eventually } from './eventually.js'
 import { exchangeOf } from './exchange.js'
 import type { Filter } from './filters.js'
 import { JSON_FORMAT } from './formats/offer.js'
+import type { Fields } from './objects.js'
 import { addVary } from './respond.js'
 import { aFunction, aString, check, checkOptions, strings } from './setup.js'
 
 /** What identifies the current state of a resource. */
 export interface Validators {
   /** Any text or number that changes when the state does. A tag in quotes, weak too, is kept. */
-  etag?: string | number | bigint | null | undefined
+  etag?: string | number | bigint | Date | null | undefined
   lastModified?: Date | string | number | null | undefined
 }
 
@@ -28,8 +29,8 @@ interface Tag {
  * @example
  * conditional(({ params }) => ({ etag: versionOf(params.id) }), { only: ['show', 'update'] })
  */
-export function conditional<This = unknown>(
-  current: (this: This, context: Context) => Eventually<Validators | null | undefined>,
+export function conditional<This = unknown, Params = Fields>(
+  current: (this: This, context: Context<Params>) => Eventually<Validators | null | undefined>,
   options: Pick<Filter, 'name' | 'only' | 'except'> = {},
 ): Filter<This> {
   check("conditional()'s first argument", current, aFunction)
@@ -41,9 +42,24 @@ export function conditional<This = unknown>(
   return {
     ...options,
     before(context) {
-      return andThen(current.call(this, context), (state) => evaluate(context, state ?? undefined))
+      return andThen(current.call(this, context as Context<Params>), (state) =>
+        evaluate(context, checked(state)),
+      )
     },
   }
+}
+
+/** Validators that are misspelt, or an object's constant text, would let every stale write through. */
+function checked(state: Validators | null | undefined): Validators | undefined {
+  if (state instanceof Error) throw state
+  if (state === undefined || state === null) return undefined
+  const named =
+    typeof state === 'object' &&
+    ('etag' in state || 'lastModified' in state || Object.keys(state).length === 0)
+  if (named && (typeof (state.etag ?? '') !== 'object' || state.etag instanceof Date)) return state
+  throw new TypeError(
+    "restmap: conditional()'s function must give { etag, lastModified } or undefined.",
+  )
 }
 
 function evaluate({ request, format }: Context, state: Validators | undefined): void {
@@ -95,6 +111,7 @@ function changed(header: string): PreconditionFailed {
 
 function toTag(etag: Validators['etag']): Tag | undefined {
   if (etag === undefined || etag === null) return undefined
+  if (etag instanceof Date) return toTag(etag.getTime())
   const quoted = /^(W\/)?"([!#-~]*)"$/.exec(String(etag))
   if (quoted) return { weak: quoted[1] !== undefined, opaque: quoted[2]! }
   const hex = (char: string): string => Buffer.from(char).toString('hex').replace(/../g, '%$&')

@@ -1,7 +1,7 @@
 // Reads and checks what a resource declares beside its actions. A subclass adds to its bases.
 
 import type { RouteShorthandOptions } from 'fastify'
-import { ACTION_NAMES } from './actions.js'
+import { ACTION_NAMES, ACTIONS } from './actions.js'
 import { type RescueRule, rescueRule } from './errors/rescue-table.js'
 import { checkFilter, type Filter, GUARDS } from './filters.js'
 import { MEDIA_TYPE } from './formats/offer.js'
@@ -123,6 +123,11 @@ export function readDeclarations(
       checkActions('schemas', [action])
       const kinds = action === 'update' ? { ...SCHEMA_KINDS, patch: aSchema } : SCHEMA_KINDS
       checkGuards(`in ${label}, schemas.${action}`, schemas, kinds)
+      if (ACTIONS[action]!.methods[0] === 'GET' && 'body' in schemas) {
+        throw new SetupError(
+          `in ${label}, schemas.${action} has a body, which a GET never does. Check the query with "params".`,
+        )
+      }
       found.schemas[action] = { ...found.schemas[action], ...(schemas as ActionSchemas) }
     }
 

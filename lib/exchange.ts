@@ -44,10 +44,15 @@ export class Exchange {
   deferred = false
   /** Whether a filter answered in place of the action. */
   halted = false
+  /** Whether the action has been called. */
+  acted = false
   statusSet = false
+  headerSet = false
   /** Whether the error handler has taken over, and the error that it is dealing with. */
   failed = false
   error: Error | undefined
+  /** Takes an Error that the rescue handler now running gives to `reply.send`. */
+  onErrorSent: ((error: Error) => void) | undefined
   reported = false
   /** Texts to keep out of the log, beside those that a key gives away. */
   secrets: string[] | undefined

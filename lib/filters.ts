@@ -40,7 +40,12 @@ export function checkFilter(where: string, filter: unknown): asserts filter is F
     only: strings,
     except: strings,
   })
-  const { name = '' } = filter as Filter
+  const { name = '', methods, only } = filter as Filter
+  if (methods?.length === 0 || only?.length === 0) {
+    throw new SetupError(
+      `${where} has an empty "${methods?.length === 0 ? 'methods' : 'only'}", so it would never run. Fill the list, or remove it.`,
+    )
+  }
   if (GUARDS.includes(name)) {
     throw new SetupError(
       `${where} is named "${name}", which is kept for restmap's own step. Rename it.`,
@@ -62,30 +67,31 @@ export type Step = (exchange: Exchange) => Eventually<unknown>
 /** Wraps an action in filters, the first outermost. */
 export function chain(filters: readonly Filter[], action: Step): Step {
   if (filters.length === 0) return action
-  return filters.reduceRight((inner: Step, { before, around, after }) => {
-    if (around) inner = withAround(around, inner)
-    if (after) inner = withAfter(after, inner)
-    return before ? withBefore(before, inner) : inner
-  }, throwingErrors(action))
+  return filters.reduceRight(
+    (inner: Step, { before, around, after }) => {
+      if (around) inner = withAround(around, inner)
+      if (after) inner = withAfter(after, inner)
+      return before ? withBefore(before, inner) : inner
+    },
+    (exchange) => andThen(action(exchange), throwIfError),
+  )
 }
 
-/** An Error that the action returns is a failure too, and must roll a transaction back. */
-function throwingErrors(action: Step): Step {
-  return (exchange) =>
-    andThen(action(exchange), (result) => {
-      if (result instanceof Error) throw result
-      return result
-    })
+/** An Error that is returned is a failure too: it must halt, and roll a transaction back. */
+function throwIfError<T>(value: T): T {
+  if (value instanceof Error) throw value
+  return value
 }
 
 function withBefore(before: NonNullable<Filter['before']>, inner: Step): Step {
   return function runBefore(exchange) {
+    exchange.headerSet = false
     return andThen(before.call(exchange.instance, exchange.context), (verdict) => {
       // An arrow that ends in `reply.header(…)` returns the reply without meaning to answer.
-      exchange.deferred &&= exchange.reply.statusCode >= 300
+      if (exchange.headerSet && exchange.reply.statusCode < 300) exchange.deferred = false
       exchange.halted = exchange.responding || exchange.deferred
       if (exchange.halted) return undefined
-      if (verdict === false) throw new Forbidden()
+      if (throwIfError(verdict) === false) throw new Forbidden()
       return inner(exchange)
     })
   }
@@ -101,7 +107,7 @@ function withAround(around: NonNullable<Filter['around']>, inner: Step): Step {
       result.then(release, release)
       return result
     }
-    return around.call(exchange.instance, exchange.context, next)
+    return andThen(around.call(exchange.instance, exchange.context, next), throwIfError)
   }
 }
 
@@ -110,7 +116,8 @@ function withAfter(after: NonNullable<Filter['after']>, inner: Step): Step {
     return andThen(inner(exchange), (result) => {
       if (exchange.halted) return result
       const { deferred } = exchange
-      return andThen(after.call(exchange.instance, exchange.context, result), () => {
+      return andThen(after.call(exchange.instance, exchange.context, result), (returned) => {
+        throwIfError(returned)
         exchange.deferred = deferred
         return result
       })

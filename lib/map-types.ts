@@ -4,10 +4,10 @@
 import type { FastifyInstance, RouteShorthandOptions } from 'fastify'
 import type { ActionName } from './actions.js'
 import type { Context } from './context.js'
-import type { Matcher } from './errors/rescue-table.js'
+import type { Matcher, RescueHandler } from './errors/rescue-table.js'
 import type { Filter } from './filters.js'
 import type { Pooled } from './pool/pooled.js'
-import type { Flatten, Infer } from './schema/infer.js'
+import type { Flatten, Infer, InferPatch } from './schema/infer.js'
 
 type Variables<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
   ? (Name extends `+${infer Bare}` ? Bare : Name) | Variables<Rest>
@@ -21,15 +21,22 @@ type MemberKey<Resource, Action> = Action extends 'show' | 'update' | 'destroy'
     : 'id'
   : never
 
-type Checked<Schemas> =
-  | Infer<Get<Schemas, 'params'>>
-  | (Get<Schemas, 'patch'> extends object ? Infer<Get<Schemas, 'patch'>> : never)
+/** What the schemas let through. An action that answers PATCH may find its defaults absent. */
+type Checked<Schemas, Name, Params = Get<Schemas, 'params'>> =
+  Get<Schemas, 'patch'> extends object
+    ? Infer<Params> | InferPatch<Get<Schemas, 'patch'>>
+    : Name extends 'update' | 'patch'
+      ? InferPatch<Params>
+      : Infer<Params>
 
-/** Without a schema, any other key may have been sent. */
-type ParamsOf<Names extends string, Schemas> =
+/** Without a params schema, any other key may have been sent. */
+type ParamsOf<Names extends string, Schemas, Name> =
   Get<Schemas, 'params'> extends object
-    ? WithPath<Checked<Schemas>, Names>
-    : Flatten<Record<Names, string>> & Record<string, unknown>
+    ? WithPath<Checked<Schemas, Name>, Names>
+    : Flatten<Record<Names, string> & BodyFields<BodyOf<Schemas>, Names>> & Record<string, unknown>
+
+type BodyFields<Body, Names extends string> =
+  Body extends Record<string, unknown> ? Omit<Body, Names> : unknown
 
 type WithPath<Params, Names extends string> = Params extends unknown
   ? Flatten<Params & Record<Exclude<Names, keyof Params>, string>>
@@ -39,20 +46,17 @@ type BodyOf<Schemas> = Get<Schemas, 'body'> extends object ? Infer<Get<Schemas, 
 
 type Action<Resource, Path, Name, Schemas = Get<Get<Resource, 'schemas'>, Name>> = (
   context: Context<
-    ParamsOf<Variables<Path> | (MemberKey<Resource, Name> & string), Schemas>,
+    ParamsOf<Variables<Path> | (MemberKey<Resource, Name> & string), Schemas, Name>,
     BodyOf<Schemas>
   >,
 ) => unknown
-
-/** As a method, so that a handler may name a narrower class of error. */
-type Rescue = { handle(error: Error, context: Context): unknown }['handle']
 
 interface Declarations {
   name: string
   skip: readonly string[] | Record<string, readonly ActionName[]>
   route: RouteShorthandOptions | ((action: ActionName) => RouteShorthandOptions | undefined)
   filters: readonly Filter[]
-  rescue: readonly (readonly [Matcher | readonly Matcher[], number | string | Rescue])[]
+  rescue: readonly (readonly [Matcher | readonly Matcher[], number | string | RescueHandler])[]
 }
 
 // A class's methods state their own contexts. `Function` has no signature to compete with `Action`.
@@ -60,7 +64,10 @@ interface Declarations {
 type Instance = { [Name in ActionName]: Record<Name, Function> }[ActionName]
 
 type Mapped<Value, Path extends string> =
-  (Entry<Value, Path> & object) | Instance | Pooled | (new (app: FastifyInstance) => Instance)
+  | (Entry<Value, Path> & object & ThisType<Entry<Value, Path>>)
+  | Instance
+  | Pooled
+  | (new (app: FastifyInstance) => Instance)
 
 type Entry<Value, Path extends string> = {
   [Key in keyof Value]: Slot<Value[Key], Key, Value, Path>

@@ -45,6 +45,14 @@ export function readResource(handler: unknown, path: string): Resource {
 
   for (const holder of holders) checkKeys(holder, label)
   const actions = readActions(carrier, label)
+  // `create` and `get` are also common names for a static factory.
+  const misplaced = ACTION_NAMES.find(
+    (key) => isClass && key in handler && !['create', 'get', ...actions].includes(key),
+  )
+  if (misplaced)
+    throw new SetupError(
+      `${label} has "${misplaced}" as a static, which is not routed. Make it a method.`,
+    )
   const resource = {
     name,
     label,
@@ -108,18 +116,14 @@ function readActions(carrier: Fields, label: string): string[] {
 /** Finds what a class declared on its instances, where restmap would not see it. */
 export function checkInstance(instance: object, { label, actions }: Resource): void {
   const fields = instance as Fields
-  if (typeof fields?.[actions[0]!] !== 'function') {
-    throw new SetupError(
-      `${label} got ${show(instance)} for an instance. Its create() must return one.`,
-    )
-  }
   const key =
     ['filters', 'schemas'].find((name) => name in instance) ??
-    (Array.isArray(fields.rescue) && 'rescue')
-  if (key)
+    ['filter', 'rescue'].find((name) => Array.isArray(fields[name]))
+  if (key) {
     throw new SetupError(
-      `${label} has "${key}" on its instances, where it has no effect. Write "static ${key}".`,
+      `${label} has "${key}" on its instances, where it has no effect. Write "static ${nearMiss(key, KEYS)}".`,
     )
+  }
   const field = ACTION_NAMES.find(
     (name) => typeof fields[name] === 'function' && !actions.includes(name),
   )

@@ -6,14 +6,11 @@ import { reportLate } from './errors/report.js'
 import type { Exchange } from './exchange.js'
 import { type Format, mediaTypeOf } from './formats/offer.js'
 
-export function addVary(reply: FastifyReply, name = 'Accept'): void {
+export function addVary(reply: FastifyReply): void {
   const present = reply.getHeader('vary')
-  if (present === undefined) return void reply.header('vary', name)
-  const names = String(present)
-    .toLowerCase()
-    .split(/\s*,\s*/)
-  if (!names.includes(name.toLowerCase()) && !names.includes('*'))
-    reply.header('vary', `${String(present)}, ${name}`)
+  if (present === undefined) reply.header('vary', 'Accept')
+  else if (!/(?:^|,)\s*(?:accept|\*)\s*(?:,|$)/i.test(String(present)))
+    reply.header('vary', `${String(present)}, Accept`)
 }
 
 export function render(
@@ -28,16 +25,26 @@ export function render(
   throw new TypeError(`The renderer of ${type} must return a string or a Buffer.`)
 }
 
-/** Buffers, streams and Responses, which Fastify sends as they are. */
+/** Bytes, streams and Responses, which are sent as they are. */
 export function isBinary(value: unknown): value is object {
   if (typeof value !== 'object' || value === null) return false
-  const { pipe, getReader } = value as { pipe?: unknown; getReader?: unknown }
+  const prototype: unknown = Object.getPrototypeOf(value)
+  if (prototype === Object.prototype || prototype === Array.prototype) return false
+  const { pipe, arrayBuffer } = value as { pipe?: unknown; arrayBuffer?: unknown }
   return (
     ArrayBuffer.isView(value) ||
-    typeof pipe === 'function' ||
-    typeof getReader === 'function' ||
-    (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === 'Response'
+    value instanceof ArrayBuffer ||
+    Symbol.asyncIterator in value ||
+    typeof (pipe ?? arrayBuffer) === 'function'
   )
+}
+
+/** Fastify would write these three as the JSON `{}`. */
+function sendable(value: object): object {
+  if (value instanceof ArrayBuffer) return Buffer.from(value)
+  if (value instanceof Blob) return value.stream()
+  const isGenerator = Symbol.asyncIterator in value && !('pipe' in value || 'getReader' in value)
+  return isGenerator ? Readable.from(value as AsyncIterable<unknown>) : value
 }
 
 export function sendValue(exchange: Exchange, value: unknown): void {
@@ -48,11 +55,10 @@ export function sendValue(exchange: Exchange, value: unknown): void {
   const produces = exchange.failed ? [] : (endpoint?.produces ?? [])
 
   if (isBinary(value)) {
-    const type = produces.includes(chosen.type) ? chosen.type : produces[0]
-    if (ownType === undefined && type) reply.type(type)
-    else if (ownType === undefined && value instanceof Readable)
-      reply.type('application/octet-stream')
-    return sendBinary(exchange, value)
+    const produced = produces.includes(chosen.type) ? chosen.type : produces[0]
+    const type = (value instanceof Blob && value.type) || produced || 'application/octet-stream'
+    if (ownType === undefined) reply.type(type)
+    return sendBinary(exchange, sendable(value))
   }
   if (typeof value === 'string' && (ownType !== undefined || produces.includes(chosen.type))) {
     if (ownType === undefined) reply.type(chosen.header)

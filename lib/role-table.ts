@@ -1,13 +1,16 @@
 import type { FastifyInstance } from 'fastify'
 import type { Context, Principal } from './context.js'
 import type { Endpoint } from './endpoint.js'
-import { andThen, type Eventually } from './eventually.js'
+import { andThen, type Eventually, isPending } from './eventually.js'
 import { isFields } from './objects.js'
 import type { Resource } from './resource.js'
 import { aFunction, anObject, check, either, exactly, SetupError, strings } from './setup.js'
 
 /** An ownership rule. It grants only by returning `true`. */
-export type Rule = (context: Context & { readonly principal: Principal }) => Eventually<boolean>
+export type Rule = {
+  // As a method, so that a rule may state the type of its params.
+  check(context: Context & { readonly principal: Principal }): Eventually<boolean>
+}['check']
 
 type Grant = 'all' | Rule
 
@@ -102,6 +105,8 @@ export class RoleTable {
 
   /** True if a caller is granted outright. Else the rules, perhaps none, of which one must pass. */
   decide(grants: Grants, principal: Principal | undefined): Eventually<true | Rule[]> {
+    if (isPending(principal))
+      throw new TypeError('restmap: the principal is a promise. Await it first.')
     const forGuests = grants.get(GUEST)
     if (forGuests === 'all') return true
     return andThen(principal ? this.#roleOf(principal) : undefined, (named) => {

@@ -89,7 +89,7 @@ export class Template {
     return this.spell(({ variable, rest }) => {
       const text = String(values[variable!])
       const parts = rest ? text.split('/') : [text]
-      if (text === '' || parts.some((part) => part === '.' || part === '..')) {
+      if (parts[0] === '' || parts.some((part) => part === '.' || part === '..')) {
         throw new RangeError(`restmap: no URL of ${this.text} can hold "${text}" as {${variable}}.`)
       }
       const encoded = parts.map(encodeURIComponent).join('/')

@@ -5,7 +5,7 @@ import { endpointsWithin } from '../lib/catalog.js'
 import type { Principal } from '../lib/context.js'
 import { type RoleOf, type Roles, RoleTable } from '../lib/role-table.js'
 import { declare, declared, perScope } from '../lib/scope.js'
-import { aFunction, anObject, checkOptions, kind } from '../lib/setup.js'
+import { aFunction, anObject, checkOptions, kind, SetupError } from '../lib/setup.js'
 
 export interface AuthorizeOptions {
   /** Role, then resource, then action. Whatever is not granted is refused. */
@@ -59,7 +59,13 @@ export const authorize: FastifyPluginAsync<AuthorizeOptions> = fp(
 
     let list = governed
     fastify.addHook('onReady', async function verifyTable() {
-      table.verify(endpointsWithin(fastify))
+      const endpoints = endpointsWithin(fastify)
+      if (endpoints.length === 0) {
+        throw new SetupError(
+          'authorize has no resource in its scope, so it guards nothing. Register it beside the resources, or in a plugin wrapped in fastify-plugin.',
+        )
+      }
+      table.verify(endpoints)
       list = perScope(governed)
     })
 

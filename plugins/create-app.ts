@@ -18,7 +18,7 @@ import { pathOf } from '../lib/url.js'
 import { handleError } from './rescue/handle.js'
 import { restmap, RESTMAP_OPTIONS, type RestmapOptions } from './restmap.js'
 
-export type AppOptions = FastifyHttpOptions<RawServerDefault> & {
+export type AppOptions = Omit<FastifyHttpOptions<RawServerDefault>, 'http2'> & {
   https?: HttpsOptions | null
   http2?: boolean
 } & RestmapOptions

@@ -2,7 +2,7 @@ import { toList } from '../objects.js'
 import { type FieldError, HttpError, type HttpErrorOptions } from './http-error.js'
 
 export interface FieldMessages {
-  [field: string]: string | readonly string[] | FieldMessages
+  [field: string]: string | readonly string[] | FieldMessages | readonly FieldMessages[]
 }
 
 export const MOST_FIELD_ERRORS = 100
@@ -25,8 +25,8 @@ export class Invalid extends HttpError {
 
 function flatten(fields: FieldMessages, path: string[]): FieldError[] {
   return Object.entries(fields).flatMap(([key, messages]) =>
-    typeof messages === 'string' || Array.isArray(messages)
-      ? { detail: toList(messages).join(', '), pointer: pointerTo([...path, key]) }
+    toList<unknown>(messages).every((message) => typeof message === 'string')
+      ? { detail: toList<unknown>(messages).join(', '), pointer: pointerTo([...path, key]) }
       : flatten(messages as FieldMessages, [...path, key]),
   )
 }

@@ -56,7 +56,7 @@ export function report(exchange: Exchange, error: Error): void {
 export function reportLate(exchange: Exchange, error: Error): void {
   logFailure(exchange, error, 'error after the response had begun')
   report(exchange, error)
-  const { raw } = exchange.reply
+  const { raw, sent } = exchange.reply
   // Cutting the connection is the only way left to say that the response is incomplete.
-  if (raw.headersSent && !raw.writableEnded) raw.destroy()
+  if ((raw.headersSent || sent) && !raw.writableEnded) raw.destroy()
 }

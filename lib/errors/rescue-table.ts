@@ -1,6 +1,6 @@
 import type { Context } from '../context.js'
 import { lineage, toList } from '../objects.js'
-import { aFunction, aString, check, either, kind } from '../setup.js'
+import { aString, check, either, kind } from '../setup.js'
 import { withStatus } from './convert.js'
 import { type HttpError, isErrorStatus } from './http-error.js'
 
@@ -12,9 +12,10 @@ export type Matched<M> = M extends readonly (infer Each)[]
   ? Matched<Each>
   : M extends abstract new (...args: never[]) => infer Instance
     ? Instance
-    : Error
+    : Error & { code?: string | number }
 
-export type RescueHandler<E = Error> = (error: E, context: Context) => unknown
+/** As a method, so that a handler may state a narrower type for its error. */
+export type RescueHandler<E = Error> = { handle(error: E, context: Context): unknown }['handle']
 
 export interface RescueRule {
   matchers: Matcher[]
@@ -33,7 +34,13 @@ const aMatcher = either(
   aString,
   kind('a numeric code', Number.isInteger),
 )
-const anAnswer = either(kind('a status from 400 to 599', isErrorStatus), aFunction)
+const anAnswer = either(
+  kind('a status from 400 to 599', isErrorStatus),
+  kind(
+    'a handler function',
+    (value) => typeof value === 'function' && !(value.prototype instanceof Error),
+  ),
+)
 
 export function rescueRule(where: string, errors: unknown, answer: unknown): RescueRule {
   const all = toList(errors as Matcher)

@@ -10,6 +10,7 @@ import { charsetOf, decodeBody } from './charset.js'
 import { checkDepth } from './depth.js'
 import { mediaTypeOf } from './offer.js'
 import { parseFailure, parserFor, unsupportedType } from './parsers.js'
+import { guardPrototypes } from './poisoning.js'
 
 export function readBody(
   request: FastifyRequest,
@@ -47,6 +48,7 @@ function parse(request: FastifyRequest, bytes: Buffer): Eventually<unknown> {
   const body = parser.parse(input as never, request)
   const checked = (value: unknown): unknown => {
     checkDepth(value, settingsOf(request.server).depth)
+    if (!exchangeOf(request).endpoint) guardPrototypes(value, request.server.initialConfig)
     return value
   }
   return isPending(body) ? body.then(checked) : checked(body)

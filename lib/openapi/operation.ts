@@ -9,7 +9,8 @@ import type { SchemaObject } from '../schema/refs.js'
 import { inForce } from '../scope.js'
 import { settingsOf } from '../settings.js'
 import { ERROR_SCHEMAS, errorStatuses } from './errors.js'
-import { portable, type Target } from './schemas.js'
+import { describeInputs } from './inputs.js'
+import { portable, type Target, withXmlRoot } from './schemas.js'
 
 interface Document {
   openapi: string
@@ -74,59 +75,6 @@ function uniqueId({ resource, action, method }: Endpoint, document?: Document): 
   let id = base
   for (let count = 2; taken.includes(id); count++) id = `${base}${count}`
   return id
-}
-
-/** Splits the one `params` schema into path, query and body. */
-function describeInputs(
-  { action, method, template, schemas }: Endpoint,
-  target: Target,
-): Record<string, Fields | undefined> {
-  const convert = (schema: object): Fields => portable(schema, target, method !== 'PATCH')
-  const whole = schemas.params ? convert(schemas.params) : undefined
-  const { properties = {}, required = [] } = (whole ?? {}) as SchemaObject
-  const inPath = (key: string): boolean => template.variables.includes(key)
-  const others = Object.entries(properties).filter(([key]) => !inPath(key))
-  const needed = required.filter((key) => !inPath(key))
-
-  let rest = whole
-  if (whole?.properties) {
-    if (others.length === 0) rest = undefined
-    else rest = { ...whole, properties: Object.fromEntries(others), required: needed }
-    if (rest && needed.length === 0) delete rest.required
-  }
-  const takesBody = ['POST', 'PUT', 'PATCH'].includes(method)
-  const freeForm =
-    !whole && takesBody && action !== 'post'
-      ? { type: 'object', additionalProperties: true }
-      : undefined
-  const body =
-    method === 'GET'
-      ? undefined
-      : schemas.body
-        ? convert(schemas.body)
-        : takesBody
-          ? (rest ?? freeForm)
-          : undefined
-  return {
-    params:
-      template.variables.length === 0
-        ? undefined
-        : {
-            type: 'object',
-            properties: Object.fromEntries(
-              template.variables.map((name) => [name, properties[name] ?? { type: 'string' }]),
-            ),
-          },
-    querystring: body !== rest && rest?.properties ? rest : undefined,
-    body: body && withXmlRoot(body),
-  }
-}
-
-function withXmlRoot(schema: Fields): Fields {
-  return {
-    xml: schema.type === 'array' ? { name: 'objects', wrapped: true } : { name: 'hash' },
-    ...schema,
-  }
 }
 
 function describeResponses(

@@ -129,3 +129,8 @@ function downgrade(schema: Fields): Fields {
   for (const key of NOT_IN_3_0) delete schema[key]
   return schema
 }
+
+export function withXmlRoot(schema: Fields): Fields {
+  const xml = schema.type === 'array' ? { name: 'objects', wrapped: true } : { name: 'hash' }
+  return { xml, ...schema }
+}

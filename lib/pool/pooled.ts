@@ -1,7 +1,8 @@
 import type { FastifyInstance } from 'fastify'
 import { log } from '../errors/report.js'
+import { andThen } from '../eventually.js'
 import { aClass, type ResourceClass } from '../resource.js'
-import { check } from '../setup.js'
+import { check, SetupError, show } from '../setup.js'
 import { Lender } from './lender.js'
 import { type PoolOptions, poolSettings, type PoolStats } from './options.js'
 
@@ -42,8 +43,16 @@ export class PooledClass implements Pooled {
     const known = this.#lenders.get(scope.server)
     if (known) return known
     const { create = (app: FastifyInstance) => new this.Class(app) } = this.#options
-    const lender = new Lender({ ...this.#settings, create: () => create(scope) }, (err, callback) =>
-      log(scope, `the ${callback} of pooled(${this.Class.name}) failed`, { err }),
+    const built = (instance: object): object => {
+      if (Object(instance) === instance) return instance
+      throw new SetupError(
+        `the create of pooled(${this.Class.name}) gave ${show(instance)}. Return the instance.`,
+      )
+    }
+    const lender = new Lender(
+      { ...this.#settings, create: () => andThen(create(scope), built) },
+      (err, callback) =>
+        log(scope, `the ${callback} of pooled(${this.Class.name}) failed`, { err }),
     )
     this.#lenders.set(scope.server, lender)
     try {
@@ -72,7 +81,7 @@ export function pooled<T extends object>(
   options?: PooledOptions<T>,
 ): Pooled
 export function pooled<T extends object>(
-  Class: new (...args: never[]) => T,
+  Class: { prototype: T; name: string },
   options: PooledOptions<T> & Required<Pick<PooledOptions<T>, 'create'>>,
 ): Pooled
 export function pooled(Class: unknown, options: object = {}): Pooled {

@@ -35,6 +35,7 @@ export function buildShape(root: SchemaNode, refs: Refs): Shape {
       const union = parts
         .flatMap((part) => [part.anyOf, part.oneOf])
         .find((list) => list && !decided.includes(list))
+      shape.secret = parts.some((part) => part.writeOnly)
       if (union) {
         shape.choices = union.map((branch) => shapeOf([...parts, branch], [...decided, union]))
         return
@@ -62,7 +63,7 @@ export function buildShape(root: SchemaNode, refs: Refs): Shape {
     )) {
       const certain = listing(parts, key)
       const nodes = certain.length > 0 ? certain : listing(conditional, key)
-      shape.properties.set(key, certain.includes(false) ? undefined : shapeOf(nodes))
+      shape.properties.set(key, certain.some(isNever) ? undefined : shapeOf(nodes))
       const preset = conjoin(certain).find((node) => node.default !== undefined)
       if (preset) shape.defaults.push([key, preset.default])
     }
@@ -74,8 +75,15 @@ export function buildShape(root: SchemaNode, refs: Refs): Shape {
     const others = parts.flatMap(
       (part) => part.additionalProperties ?? part.unevaluatedProperties ?? [],
     )
-    shape.strict = others.includes(false)
-    if (others.length > 0 && !shape.strict) shape.others = shapeOf(others)
+    const names = conjoin(parts.flatMap((part) => part.propertyNames ?? [])).find(
+      (node) => node.enum,
+    )?.enum
+    if (others.length > 0 && !others.some(isNever)) {
+      if (!names) shape.others = shapeOf(others)
+      for (const key of names?.map(String) ?? []) {
+        if (!shape.properties.has(key)) shape.properties.set(key, shapeOf(others))
+      }
+    }
 
     const silent =
       others.length === 0 && !parts.some((part) => part.properties ?? part.patternProperties)
@@ -93,10 +101,17 @@ export function buildShape(root: SchemaNode, refs: Refs): Shape {
     const items = parts.flatMap(
       (part) => (Array.isArray(part.items) ? part.additionalItems : part.items) ?? [],
     )
-    if (shape.takes('array')) shape.items = shapeOf(items)
+    // What follows a tuple is undeclared, unless the schema describes it.
+    const described = tuple ? items.some((node) => !isNever(node)) : shape.takes('array')
+    if (described) shape.items = shapeOf(items)
   }
 
   return shapeOf([root])
+}
+
+function isNever(node: SchemaNode): boolean {
+  if (typeof node !== 'object') return !node
+  return node.not === true || (typeof node.not === 'object' && Object.keys(node.not).length === 0)
 }
 
 function conditionalParts(part: SchemaObject): SchemaNode[] {

@@ -21,6 +21,8 @@ export interface Outcome {
 export interface Checker {
   /** Absent for a Standard Schema that does not offer its JSON Schema. */
   shape: Shape | undefined
+  /** Whether the schema turns the whole value into one that it does not describe. */
+  transforms?: boolean
   /** Validates a value, drops what is undeclared and fills in defaults. */
   check(value: unknown): Eventually<Outcome>
 }
@@ -36,7 +38,14 @@ export const aSchema = kind(
 
 // How to tell each library to describe a Date, say, as "anything" where it would throw.
 const LENIENT: Record<string, Record<string, unknown>> = {
-  zod: { unrepresentable: 'any' },
+  zod: {
+    unrepresentable: 'any',
+    // Left as "anything", an empty date field would be coerced to 1970 or to an invalid date.
+    override({ zodSchema, jsonSchema }: { zodSchema: { type?: string }; jsonSchema: object }) {
+      if (zodSchema.type === 'date')
+        Object.assign(jsonSchema, { type: 'string', format: 'date-time' })
+    },
+  },
   valibot: { errorMode: 'ignore' },
   arktype: { fallback: ({ base }: { base: unknown }) => base },
 }
@@ -82,6 +91,7 @@ export function checkerFor(schema: object, validators: Validators): Checker {
       : { value: pruneInput(output, result.value, false) }
   return {
     shape: shapeOf(schema, validators),
+    transforms: output?.opaque,
     check: (sent) => andThen(schema['~standard'].validate(sent), toOutcome),
   }
 }

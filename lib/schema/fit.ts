@@ -66,24 +66,28 @@ function fitList(shape: Shape, list: unknown[]): unknown[] {
   })
 }
 
-/** An object where a list is wanted: numbered items, a wrapper around the items, or the one item. */
+/** An object where a list is wanted: numbered items, the one item, or a wrapper around the items. */
 function fitAsList(shape: Shape, fields: Fields): unknown {
   const keys = Object.keys(fields)
-  if (keys.length === 0) return []
   if (keys.every((key) => /^\d+$/.test(key))) {
-    return fitList(
-      shape,
-      keys.sort((a, b) => Number(a) - Number(b)).map((key) => fields[key]),
-    )
+    const inOrder = keys.sort((a, b) => Number(a) - Number(b)).map((key) => fields[key])
+    return fitList(shape, inOrder)
   }
   const item = shape.narrow([]).item(0)
-  const key = keys[0]!
-  const inner = fields[key]
-  const isItem =
-    keys.length > 1 ||
-    ((item?.types !== undefined || item?.choices !== undefined) &&
-      item.takes('object') &&
-      (item.narrow(fields).properties.has(key) || typeof inner !== 'object'))
-  if (isItem) return fitList(shape, [fields])
-  return Array.isArray(inner) ? fitList(shape, inner) : [fitHeld(item, fields, key) ?? inner]
+  if (item && isItem(item, fields)) return fitList(shape, [fields])
+  if (keys.length > 1) return fields
+
+  const inner = fields[keys[0]!]
+  if (Array.isArray(inner)) return fitList(shape, inner)
+  return isFields(inner) ? fitAsList(shape, inner) : [fitHeld(item, fields, keys[0]!) ?? inner]
+}
+
+/** An object with no key that an item declares is no item: taking it for one would empty it. */
+function isItem(item: Shape, fields: Fields): boolean {
+  const keys = Object.keys(fields)
+  if (item.opaque) return keys.length > 1
+  if (!item.takes('object')) return false
+  const narrowed = item.narrow(fields)
+  const mayWrap = keys.length === 1 && typeof fields[keys[0]!] === 'object'
+  return keys.some((key) => narrowed.properties.has(key) || (!mayWrap && narrowed.field(key)))
 }

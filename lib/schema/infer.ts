@@ -10,6 +10,24 @@ export type Infer<S> = S extends StandardSchemaV1
     ? Static
     : FromJson<S> | (S extends { nullable: true } ? null : never)
 
+/** As `Infer`, where no default fills in an absent key. */
+export type InferPatch<S> = Loosen<
+  Infer<S>,
+  S extends StandardSchemaV1
+    ? MayLack<StandardSchemaV1.InferInput<S>>
+    : S extends { properties: infer P }
+      ? Defaulted<P>
+      : never
+>
+
+type Loosen<T, Keys> = T extends unknown
+  ? Omit<T, Keys & keyof T> & Partial<Pick<T, Keys & keyof T>>
+  : never
+
+type MayLack<T> = { [K in keyof T]-?: undefined extends T[K] ? K : never }[keyof T]
+
+type Defaulted<P> = { [K in keyof P]: P[K] extends { default: unknown } ? K : never }[keyof P]
+
 type FromJson<S> = S extends { const: infer Value }
   ? Value
   : S extends { enum: readonly (infer Value)[] }
@@ -52,9 +70,14 @@ type ObjectOf<S> = S extends { properties: infer P }
         -readonly [K in Exclude<keyof P, Present<S, P>>]?: Infer<P[K]>
       }
     >
-  : Record<string, S extends { additionalProperties: infer Other } ? Infer<Other> : unknown>
+  : Record<
+      string,
+      S extends { patternProperties: infer P }
+        ? Infer<P[keyof P]>
+        : S extends { additionalProperties: infer Other }
+          ? Infer<Other>
+          : unknown
+    >
 
 /** The keys that are required, or that a default fills in. */
-type Present<S, P> =
-  | (S extends { required: readonly (infer Key)[] } ? Key : never)
-  | { [K in keyof P]: P[K] extends { default: unknown } ? K : never }[keyof P]
+type Present<S, P> = (S extends { required: readonly (infer Key)[] } ? Key : never) | Defaulted<P>

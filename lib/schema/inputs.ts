@@ -6,6 +6,7 @@ import type { Exchange } from '../exchange.js'
 import { type Fields, isFields, setField } from '../objects.js'
 import { mergeParams, readQuery } from '../params.js'
 import type { Limits } from '../settings.js'
+import { SetupError } from '../setup.js'
 import type { Checker, Outcome } from './checker.js'
 import { fit, fitFields } from './fit.js'
 import { onePerField } from './issues.js'
@@ -23,7 +24,23 @@ interface InputRules {
 export class Inputs {
   readonly #rules: InputRules
 
-  constructor(rules: InputRules) {
+  /** Whether the params schema speaks of more than the path. */
+  readonly #wantsFields: boolean
+
+  /** @param where names the action's schemas in a start-up error */
+  constructor(rules: InputRules, where: string) {
+    const { params, body, variables, isPatch } = rules
+    if (params?.shape && !params.shape.takes('object')) {
+      throw new SetupError(`${where}.params must describe an object. Check a list with "body".`)
+    }
+    if (isPatch && [params, body].some((one) => one?.transforms && one.shape?.defaults.length)) {
+      throw new SetupError(
+        `${where} transforms its whole input, so its defaults would overwrite data on PATCH. Give PATCH a schema without defaults.`,
+      )
+    }
+    const keys = params?.shape?.alternatives.flatMap((one) => [...one.properties.keys()])
+    this.#wantsFields =
+      params !== undefined && (keys?.some((key) => !variables.includes(key)) ?? true)
     this.#rules = rules
   }
 
@@ -39,6 +56,7 @@ export class Inputs {
       exchange.body = request.body
       return
     }
+    if (!body && this.#wantsFields) refuseUnlessFields(request.body)
     // @fastify/multipart has a parser of its own, and its fields are text too.
     exchange.textBody ||= request.mediaType === 'multipart/form-data'
     const allTyped = !exchange.textBody && !query && variables.length === 0
@@ -99,6 +117,13 @@ export class Inputs {
       errors,
     }))
   }
+}
+
+/** A list or a text gives no params. Where all are optional, a PATCH would do nothing and say 200. */
+function refuseUnlessFields(body: unknown): void {
+  if (body === undefined || (typeof body === 'object' && !Array.isArray(body))) return
+  const detail = `must be an object of fields, not ${Array.isArray(body) ? 'a list' : 'a single value (check Content-Type)'}`
+  throw new Invalid({}, { errors: [{ detail, pointer: '#' }] })
 }
 
 /** The checked values of the keys that the body sent. */

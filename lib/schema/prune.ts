@@ -32,7 +32,7 @@ export function pruneResult(shape: Shape | undefined, result: unknown, key = '')
   if (typeof result !== 'object' || result === null || shape?.opaque) return result
   const value = jsonView(result, key)
   if (typeof value !== 'object' || value === null) return value
-  let narrowed = shape?.narrow(value)
+  let narrowed = shape?.narrow(value, true)
   if (Array.isArray(value)) {
     const describesItems =
       narrowed?.takes('array') && (narrowed.types || narrowed.properties.size === 0)
@@ -40,12 +40,13 @@ export function pruneResult(shape: Shape | undefined, result: unknown, key = '')
       pruneResult(describesItems ? narrowed!.item(index) : shape, item),
     )
   }
-  if (narrowed && !narrowed.takes('object')) narrowed = narrowed.item(0)?.narrow(value)
+  if (narrowed && !narrowed.takes('object')) narrowed = narrowed.item(0)?.narrow(value, true)
 
   const kept: Fields = {}
   for (const name of Object.keys(value)) {
     const field = narrowed?.field(name)
-    if (field) setField(kept, name, pruneResult(field, (value as Fields)[name], name))
+    if (field && !field.secret)
+      setField(kept, name, pruneResult(field, (value as Fields)[name], name))
   }
   return kept
 }

@@ -24,6 +24,9 @@ export interface SchemaObject {
   allOf?: SchemaNode[]
   anyOf?: SchemaNode[]
   oneOf?: SchemaNode[]
+  not?: SchemaNode
+  propertyNames?: SchemaNode
+  writeOnly?: boolean
   then?: SchemaNode
   else?: SchemaNode
   dependencies?: Record<string, SchemaNode | string[]>

@@ -14,8 +14,8 @@ export class Shape {
   readonly patterns: [RegExp, Shape][] = []
   /** The shape of keys that are not listed. Absent where they are undeclared. */
   others?: Shape
-  /** Whether the schema says `additionalProperties: false`. */
-  strict = false
+  /** Whether the schema says `writeOnly`, so that no result may show it. */
+  secret = false
   readonly defaults: [string, unknown][] = []
   tuple: Shape[] = []
   items?: Shape
@@ -69,16 +69,34 @@ export class Shape {
     return this.tuple[index] ?? this.items
   }
 
-  /** The shape without choices that applies to a list or an object. */
-  narrow(value: object): Shape {
+  /**
+   * The shape without choices that applies to a list or an object.
+   *
+   * @param wary for a result: if it fits no branch, only what they all declare is declared
+   */
+  narrow(value: object, wary = false): Shape {
     if (!this.choices) return this
     const isList = Array.isArray(value)
     const ofType = this.alternatives.filter((one) => one.takes(isList ? 'array' : 'object'))
     if (ofType.length === 1) return ofType[0]!
-    const tagged = isList ? [] : ofType.filter((one) => one.#agreesWithTags(value as Fields))
-    const complete = tagged.filter((one) => one.#hasRequired(value))
-    const best = [complete, tagged, ofType].find((shapes) => shapes.length > 0)
-    return this.#family.blend(best ?? this.alternatives)
+    if (isList || ofType.length === 0)
+      return this.#family.blend(ofType.length > 0 ? ofType : this.alternatives)
+
+    const fields = value as Fields
+    const tagged = ofType.filter((one) => one.#agreesWithTags(fields))
+    const complete = tagged.filter(
+      (one) => one.#hasRequired(value) && (!wary || one.#agreesWithTypes(fields)),
+    )
+    if (complete.length > 0) return this.#family.blend(complete)
+    return this.#family.blend(tagged.length > 0 ? tagged : ofType, wary)
+  }
+
+  #agreesWithTypes(value: Fields): boolean {
+    return Object.entries(value).every(
+      ([key, item]) =>
+        !/^(?:string|number|boolean)$/.test(typeof item) ||
+        (this.field(key)?.takes(typeof item) ?? true),
+    )
   }
 
   /** Tags are compared as text, since the value may not have been fitted yet. */
@@ -111,12 +129,14 @@ export class ShapeFamily {
     return shape
   }
 
-  /** One shape that declares whatever any of these declares. */
-  blend(shapes: Shape[]): Shape {
+  /** One shape that declares whatever any of these declares, or with `shared`, what all do. */
+  blend(shapes: Shape[], shared = false): Shape {
     if (shapes.length === 1) return shapes[0]!
-    return this.intern(`blend ${shapes.map((shape) => shape.id).join()}`, (blended) => {
-      const either = (pick: (shape: Shape) => Shape | undefined) =>
-        this.#either(shapes.flatMap((shape) => pick(shape) ?? []))
+    return this.intern(`blend ${shared} ${shapes.map((shape) => shape.id).join()}`, (blended) => {
+      const either = (pick: (shape: Shape) => Shape | undefined): Shape | undefined => {
+        const picked = shapes.flatMap((shape) => pick(shape) ?? [])
+        return shared && picked.length < shapes.length ? undefined : this.#either(picked)
+      }
       if (shapes.every((shape) => shape.types))
         blended.types = new Set(shapes.flatMap((shape) => [...shape.types!]))
       for (const key of shapes.flatMap((shape) => [...shape.properties.keys()])) {
@@ -125,7 +145,7 @@ export class ShapeFamily {
           either((shape) => shape.field(key)),
         )
       }
-      blended.patterns.push(...shapes.flatMap((shape) => shape.patterns))
+      if (!shared) blended.patterns.push(...shapes.flatMap((shape) => shape.patterns))
       blended.defaults.push(...shapes[0]!.defaults)
       blended.others = either((shape) => shape.others)
       const length = Math.max(0, ...shapes.map((shape) => shape.tuple.length))
@@ -135,6 +155,9 @@ export class ShapeFamily {
   }
 
   #either(shapes: Shape[]): Shape | undefined {
+    // Flattening would lose the mark.
+    const secret = shapes.find((shape) => shape.secret)
+    if (secret) return secret
     const choices = [...new Set(shapes.flatMap((shape) => shape.alternatives))].sort(
       (a, b) => a.id - b.id,
     )

@@ -7,6 +7,7 @@ import { Mask } from '../../lib/errors/mask.js'
 import { CrossSiteRequest } from '../../lib/errors/refusals.js'
 import { andThen, attempt } from '../../lib/eventually.js'
 import { exchangeOf } from '../../lib/exchange.js'
+import { isBinary } from '../../lib/respond.js'
 import { declare } from '../../lib/scope.js'
 import { credentialReader } from './credentials.js'
 import { isForged, isPreflight } from './cross-site.js'
@@ -79,8 +80,8 @@ function isExempt(request: FastifyRequest): boolean {
 
 function toPrincipal(found: unknown, username: string): Principal | undefined {
   if (found instanceof Error) throw found
-  // The rows of a query that found no one are truthy too.
-  if (Array.isArray(found) || typeof found === 'function' || typeof found === 'symbol') {
+  // The rows of a query that found no one are truthy too, and so is a fetch's 401.
+  if (Array.isArray(found) || isBinary(found) || typeof found === 'function') {
     throw new TypeError("basicAuth's verify must return one principal, or something falsy.")
   }
   return (found === true ? { username } : found || undefined) as Principal | undefined

@@ -8,10 +8,10 @@ import { findRescuer, type Rescuer, type RescueRule } from '../../lib/errors/res
 import { InternalServerError } from '../../lib/errors/statuses.js'
 import { attempt } from '../../lib/eventually.js'
 import { type Exchange, exchangeOf } from '../../lib/exchange.js'
-import { unsupportedType } from '../../lib/formats/parsers.js'
 import { layers, perScope } from '../../lib/scope.js'
 import { settingsOf } from '../../lib/settings.js'
-import { isFromApp } from './origin.js'
+import { watchReply } from '../../lib/watch-reply.js'
+import { asRefusal, isFromApp } from './origin.js'
 import { lastResort, resetReply, sendBody, sendError } from './send.js'
 
 const rulesOf = perScope((scope) => layers(scope, 'rescues').reverse())
@@ -36,16 +36,10 @@ class Rescue {
   }
 
   start(thrown: unknown): void {
-    const { request } = this.#exchange
-    this.#step(() => {
-      // Fastify refuses a Content-Type that it cannot parse without saying which it takes.
-      const unreadable =
-        (thrown as { code?: unknown } | undefined)?.code === 'FST_ERR_CTP_INVALID_MEDIA_TYPE'
-      return this.#offer(
-        unreadable && request.server.hasPlugin('restmap') ? unsupportedType(request) : thrown,
-        isFromApp(request),
-      )
-    })
+    const exchange = this.#exchange
+    this.#step(() =>
+      this.#offer(asRefusal(thrown, exchange) ?? thrown, isFromApp(exchange.request)),
+    )
   }
 
   /** Runs one step, which says whether a handler is still at work. Nothing gets past this. */
@@ -77,12 +71,19 @@ class Rescue {
   #run({ rule, error }: Rescuer, known: HttpError | undefined): void {
     const exchange = this.#exchange
     this.#spent.push(rule)
+    if (!exchange.endpoint && !exchange.originalSend) watchReply(exchange)
     const passOn = (thrown: unknown): boolean | void =>
       exchange.responding
         ? reportLate(exchange, asError(thrown))
         : this.#offer(thrown, thrown !== exchange.error || !known)
     if (error instanceof HttpError) exchange.reply.raw.statusCode = error.status
     const ownsRule = exchange.rescues?.some((rules) => rules.includes(rule))
+    let sent: Error | undefined
+    exchange.onErrorSent = (given) => (sent = given)
+    const ended = (step: () => boolean | void): void => {
+      exchange.onErrorSent = undefined
+      this.#step(step)
+    }
     attempt(
       () =>
         rule.handle.call(
@@ -90,14 +91,15 @@ class Rescue {
           error as never,
           exchange.context,
         ),
-      (result) =>
-        this.#step(() => {
+      (returned) =>
+        ended(() => {
+          const result = sent ?? returned
+          if (sent) exchange.deferred = false
           if (result instanceof HttpError) return this.#answer(result, undefined)
-          return result instanceof Error
-            ? passOn(result)
-            : this.#answer(error instanceof HttpError ? error : known, result)
+          if (result instanceof Error) return passOn(result)
+          return this.#answer(error instanceof HttpError ? error : known, result)
         }),
-      (thrown) => this.#step(() => passOn(thrown)),
+      (thrown) => ended(() => passOn(thrown)),
     )
   }
 
@@ -107,7 +109,9 @@ class Rescue {
     const { reply, statusSet } = exchange
     const status = statusSet || exchange.responding ? reply.statusCode : (known?.status ?? 500)
     if (status >= 500) this.#record(known)
-    if (exchange.responding || (exchange.deferred && body === undefined && !statusSet)) return
+    // A handler that returns `reply` will send, unless it is an arrow that only sets a status.
+    const onlyStatus = statusSet && (status === 204 || status >= 400)
+    if (exchange.responding || (exchange.deferred && body === undefined && !onlyStatus)) return
 
     if (body !== undefined || status < 400) {
       if (known && !statusSet) reply.headers(known.headers)

@@ -1,9 +1,13 @@
-// Tells an error of the app's own handler from one that Fastify or a plugin's hook raised. Only
-// the second kind's `statusCode` is meant for our caller.
+// Where an error came from: the app's own handler, Fastify or a plugin's hook, or the caller.
+// The `statusCode` of the first kind is not meant for our caller.
 
 import type { FastifyInstance, FastifyRequest } from 'fastify'
 import { ENDPOINT } from '../../lib/endpoint.js'
-import { exchangeOf } from '../../lib/exchange.js'
+import type { HttpError } from '../../lib/errors/http-error.js'
+import { MalformedBody } from '../../lib/errors/refusals.js'
+import { type Exchange, exchangeOf } from '../../lib/exchange.js'
+import { unsupportedType } from '../../lib/formats/parsers.js'
+import { hasHungUp } from '../../lib/hang-up.js'
 
 const WATCHED = Symbol('restmap.watched')
 const BEGUN = Symbol('restmap.begun')
@@ -33,4 +37,20 @@ export function isFromApp(request: FastifyRequest): boolean {
   if (!(NEARLY_BEGUN in request)) return false
   const { config } = request.routeOptions
   return !(WATCHED in config || ENDPOINT in config)
+}
+
+/** Our refusal, for a caller's fault that Fastify or @fastify/multipart reports less well. */
+export function asRefusal(thrown: unknown, { request, reply }: Exchange): HttpError | undefined {
+  if (!(thrown instanceof Error)) return undefined
+  const { code, message } = thrown as Error & { code?: unknown }
+  if (code === 'FST_ERR_CTP_INVALID_MEDIA_TYPE' && request.server.hasPlugin('restmap'))
+    return unsupportedType(request)
+  if ('statusCode' in thrown || request.mediaType !== 'multipart/form-data') return undefined
+  // Its parser's errors have no status and no code.
+  const broken =
+    /^Multipart: |unexpected end of multipart data/i.test(message) ||
+    (hasHungUp(reply) && !request.raw.complete)
+  return broken
+    ? new MalformedBody('The body is not whole, valid multipart/form-data.', { cause: thrown })
+    : undefined
 }

@@ -78,7 +78,7 @@ function guard(exchange: Exchange, status: number): void {
   reply.raw.statusCode = status
   exchange.originalSend ??= reply.send
   reply.send = (failure?: unknown): FastifyReply => {
-    if (!reply.sent) lastResort(exchange, failure)
+    if (!reply.sent && failure !== undefined) lastResort(exchange, failure)
     return reply
   }
 }

@@ -75,13 +75,18 @@ export const resources = fp<Pick<RouteOptions, 'errorHandler'>>(
     declare(rootOf(fastify), 'catalogs', catalog)
     fastify.decorate('addFilter', addFilter)
     fastify.decorate('resources', function addResources(this: FastifyInstance, map: unknown) {
-      for (const endpoints of readMap(this, map)) {
+      const templates = readMap(this, map).map((endpoints) => {
         const options = endpoints.map(({ resource, action }) => resource.routeOptions(action))
         catalog.add(endpoints, options[0]!.constraints)
         const added = endpoints.map((endpoint) => new Plan(endpoint, traffic))
-        addRoutes(this, added, options, errorHandler)
         plans.push(...added)
-      }
+        return { added, options }
+      })
+      // Plugins that were registered but not awaited, rate-limit say, must get to see the routes.
+      this.after(async (error) => {
+        if (error) throw error
+        for (const { added, options } of templates) addRoutes(this, added, options, errorHandler)
+      })
       return this
     })
     fastify.decorate(

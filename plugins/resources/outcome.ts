@@ -1,13 +1,12 @@
 // What becomes of an action's result, or of its error. Neither function throws.
 
 import { Readable } from 'node:stream'
-import { catalogOf } from '../../lib/catalog.js'
 import { asError } from '../../lib/errors/convert.js'
 import { reportLate } from '../../lib/errors/report.js'
 import type { Exchange } from '../../lib/exchange.js'
 import { hasHungUp } from '../../lib/hang-up.js'
-import type { Fields } from '../../lib/objects.js'
 import { sendValue } from '../../lib/respond.js'
+import { setSuccessStatus } from '../../lib/success.js'
 
 export function answer(exchange: Exchange, result: unknown): void {
   if (result instanceof Error) return fail(exchange, result)
@@ -21,30 +20,12 @@ export function answer(exchange: Exchange, result: unknown): void {
   if (exchange.deferred && result === undefined && reply.statusCode !== 204) return
 
   try {
-    const creates = exchange.endpoint!.action === 'create'
-    if (!exchange.statusSet && reply.statusCode === 200) {
-      reply.raw.statusCode = creates ? 201 : result === undefined ? 204 : 200
-    }
-    if (creates && reply.statusCode === 201) addLocation(exchange, result)
+    setSuccessStatus(exchange, result)
     if (result === undefined) exchange.send()
     else sendValue(exchange, result)
   } catch (error) {
     fail(exchange, error)
   }
-}
-
-function addLocation({ endpoint, request, reply }: Exchange, result: unknown): void {
-  const { member, scope } = endpoint!
-  if (!member || reply.hasHeader('location')) return
-  const key = member.variables.at(-1)!
-  const id = (result as Fields | undefined)?.[key] ?? (result as Fields | undefined)?.id
-  // The record exists by now, so an id that no URL can hold must not make the response an error.
-  if (id === undefined || id === null || /^(?:\.{0,2}|\[object \w+\])$|\p{Cs}/u.test(String(id)))
-    return
-  reply.header(
-    'location',
-    catalogOf(scope)!.expand(scope, member, { ...(request.params as Fields), [key]: id }),
-  )
 }
 
 export function fail(exchange: Exchange, thrown: unknown): void {

@@ -24,6 +24,7 @@ export interface RouterPath {
 
 const CONSTRAINT = 'restmapUrl'
 const EXTENSION = 'restmapExtension'
+const CLIMBS_OUT = /^[/\\]|(?:^|[/\\])\.\.(?:[/\\]|$)/
 
 export function routerPaths({ scope, template, local }: Endpoint): RouterPath[] {
   const renames: [key: string, variable: string][] = []
@@ -104,8 +105,8 @@ function constrain(scope: FastifyInstance, test: UrlTest): Record<string, UrlTes
 export function fitsTemplate({ variables, last }: Template, request: FastifyRequest): boolean {
   const params = request.params as Params
   for (const name of variables) if (params[name] === '') return false
-  if (last?.rest && params[last.variable!]!.split(/[/\\]/).includes('..')) {
-    throw new MalformedUrl('The path must not have a ".." segment.')
+  if (last?.rest && CLIMBS_OUT.test(params[last.variable!]!)) {
+    throw new MalformedUrl('The rest of the path must not have a ".." segment, or start with "/".')
   }
   return true
 }

@@ -27,6 +27,7 @@ export function admit(
 
 export function serve(plan: Plan, request: FastifyRequest): void {
   const exchange = exchangeOf(request)
+  exchange.inApp = true
   plan.traffic.enter(exchange)
   attempt(
     () => andThen(plan.inputs.read(exchange), () => checkOwnership(plan, exchange)), // 400, 422

@@ -42,16 +42,22 @@ export class Plan {
     this.access = new Access(endpoint)
     this.offer = offerOf(scope).plus(produces)
     endpoint.filterResult = this.#compile('response', resultFilterFor)
-    this.inputs = new Inputs({
-      variables: template.variables,
-      limits: settingsOf(scope),
-      params: this.#compile('params', checkerFor),
-      body: this.#compile('body', checkerFor),
-      isPatch: method === 'PATCH',
-    })
+    this.inputs = new Inputs(
+      {
+        variables: template.variables,
+        limits: settingsOf(scope),
+        params: this.#compile('params', checkerFor),
+        body: this.#compile('body', checkerFor),
+        isPatch: method === 'PATCH',
+      },
+      `in ${endpoint.resource.label}, schemas.${action}`,
+    )
 
     const filters = this.#filters()
-    const callAction: Step = (exchange) => (exchange.instance as Actions)[action]!(exchange.context)
+    const callAction: Step = (exchange) => {
+      exchange.acted = true
+      return (exchange.instance as Actions)[action]!(exchange.context)
+    }
     const chainFor = (as: string): Step =>
       chain(
         filters.filter((filter) => covers(filter, action, as)),

@@ -1,6 +1,7 @@
 // Counts the requests whose code is running, gives their instances back, and closes the app
 // without cutting any of them short.
 
+import type { Socket } from 'node:net'
 import { finished, Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { FastifyInstance } from 'fastify'
@@ -12,14 +13,20 @@ import type { PooledClass } from '../../lib/pool/pooled.js'
 import { currentSettings } from '../../lib/settings.js'
 
 const POLL_MS = 10
+/** How long a connection that has sent nothing, a browser's spare say, gets to begin a request. */
+const SILENCE_MS = 1000
 
 export class Traffic {
   readonly #scope: FastifyInstance
+  readonly #sockets = new Set<Socket>()
   #running = 0
   #closing = false
 
   constructor(scope: FastifyInstance) {
     this.#scope = scope
+    scope.server.on('connection', (socket: Socket) => {
+      this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket)))
+    })
   }
 
   enter(exchange: Exchange): void {
@@ -51,16 +58,21 @@ export class Traffic {
   beginClosing(): void {
     const scope = this.#scope
     const { server } = scope
-    const deadline = performance.now() + currentSettings(scope).closeTimeout
+    const start = performance.now()
+    const deadline = start + currentSettings(scope).closeTimeout
     const isLate = (): boolean => performance.now() >= deadline
     this.#closing = true
 
     // Node ends only the connections that are idle when it starts to close.
     let cut = false
     const poll = setInterval(() => {
-      if (!isLate()) return server.closeIdleConnections?.()
-      cut = true
-      server.closeAllConnections?.()
+      server.closeIdleConnections?.()
+      const patient = performance.now() < start + SILENCE_MS
+      for (const socket of this.#sockets) {
+        if (!isLate() && (patient || socket.bytesRead > 0)) continue
+        cut ||= socket.bytesRead > 0 && !socket.destroyed
+        socket.destroy()
+      }
     }, POLL_MS).unref()
 
     // Added now, this runs first of the onClose hooks, before the app's own close its services.

@@ -98,6 +98,7 @@ t.test('nothing that verify does lets a request in by accident', async (t) => {
     [() => Promise.reject(down), 500],
     [() => down, 500],
     [() => [], 500],
+    [() => new Response('', { status: 401 }), 500],
   ]) {
     const alone = Fastify()
       .register(basicAuth, { verify })
@@ -316,6 +317,13 @@ t.test('a roleOf that throws or returns something odd grants nothing', async (t)
   }
 })
 
+t.test('a principal that was not awaited is no one', async (t) => {
+  const app = await build(t, { '/': { get: who } })
+  app.register(authorize, { roles: { user: 'all' }, roleOf: () => 'user' })
+  app.addHook('onRequest', async (request) => void (request.principal = Promise.resolve(null)))
+  t.equal(await status(app, 'GET /'), 500)
+})
+
 t.test('a refused caller causes no body parse, no instance and no filter', async (t) => {
   const events = []
   class Vault {
@@ -451,6 +459,7 @@ t.test('a slip in the table or the options fails at start-up', async (t) => {
     await start(authorize, { roles: { user: { Products: 'show' } } }),
     /roles.user.Products must be/,
   )
+  t.match(await start(authorize, { roles: {} }, {}), /guards nothing/)
   t.match(await start(authorize, {}), /roles must be an object/)
   t.match(
     await start(authorize, { roles: {} }, { '/a': collection('A'), '/b': collection('A') }),

@@ -7,7 +7,7 @@ import fastifyStatic from '@fastify/static'
 import Fastify from 'fastify'
 import t from 'tap'
 import { z } from 'zod'
-import restmap, { basicAuth, NotFound } from 'restmap'
+import restmap, { basicAuth, NoRoute, NotFound } from 'restmap'
 import { build, call, echo, FORM, JSON_TYPE, listen, post, thrower, XML } from '../helpers.js'
 
 t.test(
@@ -86,11 +86,17 @@ t.test('@fastify/multipart: an upload reaches an action, as a stream or in param
     code: 'FST_REQ_FILE_TOO_LARGE',
   })
   t.strictSame(await upload('/fields', 'hello'), [2, 'hello'])
+  const cutOff = '--b\r\nContent-Disposition: form-data; name="file"; filename="a"\r\n\r\nx'
+  for (const path of ['/stream', '/fields']) {
+    for (const type of ['multipart/form-data', 'multipart/form-data; boundary=b']) {
+      t.match((await post(app, path, type, cutOff)).json(), { status: 400 }, `${path} ${type}`)
+    }
+  }
 })
 
 t.test('@fastify/rate-limit: its 429 is in the error format', async (t) => {
   const app = await build(t, {}, { errorFormat: 'envelope' })
-  await app.register(rateLimit, { global: false })
+  app.register(rateLimit, { global: false }) // not awaited, and still in force
   app.resources({
     '/': { get: () => 1, route: { config: { rateLimit: { max: 1, timeWindow: 60_000 } } } },
   })
@@ -136,6 +142,13 @@ t.test('@fastify/static: a range request, on its own route and from an action', 
     )
     t.equal((await (await fetch(`${url}/${folder}/none.txt`)).json()).code, 'NO_ROUTE')
   }
+})
+
+t.test('@fastify/static: a rescue handler serves the page for any unknown path', async (t) => {
+  const app = await build(t)
+  await app.register(fastifyStatic, { root: t.testdir({ 'index.html': 'page' }) })
+  app.rescue(NoRoute, (_, { reply }) => reply.code(200).sendFile('index.html'))
+  t.match(await call(app, 'GET /any/path'), { statusCode: 200, body: 'page' })
 })
 
 t.test('inside an existing app, twice: nothing leaks either way', async (t) => {

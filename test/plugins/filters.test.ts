@@ -60,6 +60,8 @@ t.test('a filter shares the instance and the state with the action', async (t) =
 t.test('before halts by throwing, by replying or with false', async (t) => {
   for (const [before, status] of [
     [() => Promise.reject(new NotFound()), 404],
+    [() => new NotFound(), 404],
+    [({ reply }) => (setTimeout(() => reply.send('page'), 1), reply), 200],
     [() => false, 403],
     [async () => false, 403],
     [({ reply }) => void reply.code(429).send({}), 429],
@@ -133,11 +135,25 @@ t.test('an unknown filter or action name fails at start-up', async (t) => {
     [{ filters: [{ before: undefined }] }, /before must be a function/],
     [{ filters: [() => false] }, /filters\[0\] must be an object/],
     [{ filters: [{ methods: ['FETCH'] }] }, /list of HTTP methods/],
+    [{ filters: [{ only: [] }] }, /would never run/],
     [{ filters: [{ name: 'authorize' }] }, /Rename it/],
   ]) {
     t.match(await startupError({ '/': { show() {}, ...declared } }), message)
   }
   t.match(await startupError((app) => app.addFilter({ only: ['show'] })), /Use "methods"/)
+})
+
+t.test('conditional takes only validators', async (t) => {
+  for (const [state, status] of [
+    ['abc', 500],
+    [{ eTag: 'a' }, 500],
+    [{ etag: {} }, 500],
+    [new NotFound(), 404],
+    [{ etag: new Date(7) }, 304],
+  ]) {
+    const app = await build(t, { '/': { filters: [conditional(() => state)], get() {} } })
+    t.equal((await call(app, 'GET /', { 'if-none-match': '"7"' })).statusCode, status)
+  }
 })
 
 t.test('conditional', async (t) => {

@@ -247,6 +247,10 @@ t.test("an ordinary route keeps Fastify's guard on __proto__", async (t) => {
     status: 400,
     detail: /__proto__/,
   })
+  t.equal((await post(app, '/', FORM, 'a[][constructor][prototype]=1')).statusCode, 400)
+  const lenient = await build(t, {}, { onProtoPoisoning: 'remove' })
+  lenient.post('/', async (request) => request.body)
+  t.equal((await post(lenient, '/', XML, '<hash><__proto__/></hash>')).body, '{}')
   t.strictSame((await post(app, '/', JSON_TYPE, '{"protocol":1}')).json(), { protocol: 1 })
 })
 

@@ -27,7 +27,11 @@ const tree = z.object({
 class Products {
   static schemas = {
     index: {
-      params: z.object({ page: z.number().default(1), q: z.string() }),
+      params: z.object({
+        page: z.number().default(1),
+        q: z.string(),
+        price: z.object({ max: z.number() }).optional(),
+      }),
       response: z.array(product),
       summary: 'List',
     },
@@ -126,7 +130,11 @@ t.test('the document has exactly the actions, each described', async (t) => {
   const places = (operation) =>
     operation.parameters.map((one) => `${one.in} ${one.name} ${one.schema.type} ${one.required}`)
   const json = (holder) => holder.content['application/json'].schema
-  t.strictSame(places(index), ['query page number false', 'query q string true'])
+  t.strictSame(places(index), [
+    'query page number false',
+    'query q string true',
+    'query price[max] number false',
+  ])
   t.strictSame(places(show), ['path id number true'])
   t.strictSame(places(cancel), ['query force boolean false', 'path job-id integer true'])
   t.strictSame(json(cancel.requestBody).required, ['why'])

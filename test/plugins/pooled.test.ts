@@ -1,3 +1,4 @@
+import { once } from 'node:events'
 import { Readable } from 'node:stream'
 import t from 'tap'
 import { NotFound, pooled } from 'restmap'
@@ -212,6 +213,10 @@ t.test('min are built before the app is ready, and a failure there fails start-u
     'no engine',
   )
   t.equal(disposed, 2)
+  t.match(
+    await startupError({ '/': pooled(Handler, { min: 1, create() {} }) }),
+    /Return the instance/,
+  )
   t.throws(() => pooled({ get() {} }), /must be a class/)
 })
 
@@ -264,6 +269,14 @@ t.test("close() ends the keep-alive connection of an ordinary route's request", 
   held.open('done')
   await Promise.all([closed, client.ended])
   t.match(client.text, /done$/)
+})
+
+t.test('close() does not wait for a connection that never spoke', async (t) => {
+  const { app } = await serve(t, () => 1, {}, {}, { closeTimeout: Infinity })
+  const client = open(app, '')
+  await once(app.server, 'connection')
+  await Promise.all([app.close(), client.ended])
+  t.strictSame(app.logged, [])
 })
 
 t.test('after closeTimeout, close() stops waiting and logs what was left', async (t) => {

@@ -185,6 +185,7 @@ t.test("a handler's status is reply's, else the error's, else 500", async (t) =>
   t.equal(await status(new Missing(), (_, { reply }) => (reply.code(410), new NotFound())), 410)
   t.equal(await status(new Missing(), (_, { reply }) => reply.code(418).send({})), 418)
   t.equal(await status(new Missing(), (_, { reply }) => reply.code(410)), 410)
+  t.equal(await status(new Missing(), (_, { reply }) => reply.send(new Conflict())), 409)
   t.equal(await status(new NotFound(), () => ({})), 404)
   t.equal(await status(new NotFound(), () => {}), 404)
   t.equal(await status(new Missing(), () => ({})), 500)
@@ -382,6 +383,9 @@ t.test('an app has its own family of errors', async (t) => {
   t.match(new ShopError(), { status: 409, code: 4000, name: 'ShopError' })
   t.equal(new ShopError('', { code: 1 }).code, 1)
   t.equal(await answerTo(t, new SoldOut(), ['SOLD_OUT', 'code'], [ShopError, 'class']), 'code')
+  t.strictSame(new Invalid({ rows: [{ n: 'bad' }] }).errors, [
+    { detail: 'bad', pointer: '#/rows/0/n' },
+  ])
   t.throws(() => new HttpError(200), RangeError)
   t.match(new Error('after').stack, /\n +at /, 'other errors keep their stacks')
 })
@@ -509,23 +513,36 @@ t.test('an error after the headers ends the connection, and is logged', async (t
   async function* breaks(first) {
     yield* first
     await sleep(10)
-    throw new Error('jam')
+    throw failing({ message: 'jam', statusCode: 403 })
   }
   const app = await build(t, {
     '/early': { get: () => Readable.from(breaks([])) },
     '/stream': { get: () => Readable.from(breaks(['a'])) },
+    '/hijack': { get: ({ reply }) => (reply.hijack(), rethrow(new Error('jam'))) },
     '/raw': { get: ({ reply }) => (reply.raw.write('a'), rethrow(new Error('jam'))) },
   })
   app.get('/plain', async (_, reply) => (reply.raw.write('a'), rethrow(new Error('jam'))))
   const url = await listen(app)
   t.match(await (await fetch(`${url}/early`)).json(), { status: 500 })
-  for (const path of ['/stream', '/raw', '/plain'])
+  for (const path of ['/stream', '/hijack', '/raw', '/plain'])
     await t.rejects(fetch(url + path).then((response) => response.text()))
   t.strictSame(
     app.logged.map((entry) => `${entry.path} ${entry.err.message}`),
-    ['/early jam', '/stream jam', '/raw jam', '/plain jam'],
+    ['/early jam', '/stream jam', '/hijack jam', '/raw jam', '/plain jam'],
   )
 })
+
+t.test(
+  "an async handler's end does not cut in on the rescue of an error that it sent",
+  async (t) => {
+    const app = await build(t)
+    app.get('/', async (_, reply) => void reply.send(new Missing()))
+    app.get('/own', async (_, reply) => void reply.send(new Conflict()))
+    app.rescue(Missing, () => sleep(5, new NotFound())).addHook('onSend', () => sleep(5))
+    t.equal((await call(app, 'GET /')).json().status, 404)
+    t.equal((await call(app, 'GET /own')).json().status, 409)
+  },
+)
 
 t.test('rescue works alone on plain Fastify, awaited or not', async (t) => {
   for (const awaited of [true, false]) {
@@ -547,6 +564,7 @@ t.test('rescue works alone on plain Fastify, awaited or not', async (t) => {
 
 t.test('a slip in a rescue fails at start-up', async (t) => {
   t.match(await startupError((app) => app.rescue(undefined, 404)), /error must be an error class/)
+  t.match(await startupError((app) => app.rescue(Missing, NotFound)), /a handler function/)
   t.match(await startupError((app) => app.rescue(Missing, 200)), /status from 400 to 599/)
   t.match(await startupError({ '/': { get() {}, rescue: [Missing, 404] } }), /must be a pair/)
   t.match(await startupError({ '/': { get() {}, rescue: [[Missing, 'gone']] } }), /names "gone"/)

@@ -43,6 +43,7 @@ t.test('Location needs an id and a show, and keeps outer variables', async (t) =
   const app = await build(t, {
     '/users/{id}': { '/posts': { key: 'slug', create, show: tell } },
     '/logs': { create },
+    '/sent': { create: ({ reply }) => reply.send({ id: 3 }), show: tell },
   })
   const location = async (url, record) => {
     const response = await call(app, `POST ${url}`, {}, { record })
@@ -57,6 +58,7 @@ t.test('Location needs an id and a show, and keeps outer variables', async (t) =
   for (const record of [undefined, {}, { id: '..' }, { id: '\ud800' }])
     t.equal(await location('/users/1/posts', record), undefined)
   t.equal(await location('/logs', { id: 3 }), undefined)
+  t.equal(await location('/sent', {}), '/sent/3')
 })
 
 t.test('a status set through reply stands', async (t) => {
@@ -95,6 +97,13 @@ t.test('Buffers, streams and typed strings go out untouched', async (t) => {
   const app = await build(t, {
     '/buffer': { get: () => Buffer.from('abc') },
     '/stream': { get: () => Readable.from(['a', 'b']) },
+    '/blob': { get: () => new Blob(['ab'], { type: 'text/csv' }) },
+    '/bytes': { get: () => Uint8Array.of(97, 98).buffer },
+    '/generator': {
+      async *get() {
+        yield* 'ab'
+      },
+    },
     '/typed': { get: ({ reply }) => (reply.type('text/html'), '<b>') },
     '/plain': { get: () => 'say "hi"' },
     '/response': { get: () => new Response('made', { status: 202, headers: { 'x-a': '1' } }) },
@@ -104,7 +113,9 @@ t.test('Buffers, streams and typed strings go out untouched', async (t) => {
     body: /^abc$/,
     headers: { 'content-type': 'application/octet-stream' },
   })
-  t.equal((await call(app, 'GET /stream')).body, 'ab')
+  for (const url of ['/stream', '/blob', '/bytes', '/generator'])
+    t.equal((await call(app, `GET ${url}`)).body, 'ab')
+  t.equal((await call(app, 'GET /blob')).headers['content-type'], 'text/csv')
   t.match(await call(app, 'GET /typed'), {
     body: /^<b>$/,
     headers: { 'content-type': 'text/html' },
@@ -248,7 +259,7 @@ t.test('literals beat variables in any order, and an encoded mark is no suffix',
 t.test('the rest of a path may not climb out', async (t) => {
   const app = await build(t, { '/files/{+path}': named('files') })
   await listen(app)
-  for (const path of ['../x', 'a/%2e%2e/x', 'a%2F..%2Fx', 'a%5C..%5Cx', '..']) {
+  for (const path of ['../x', 'a/%2e%2e/x', 'a%2F..%2Fx', 'a%5C..%5Cx', '..', '/etc/x', '%2Fetc']) {
     t.equal((await raw(app, `GET /files/${path}`)).status, 400, path)
   }
   t.equal((await raw(app, 'GET /files/a..b/..c')).json().path, 'a..b/..c')
@@ -434,6 +445,15 @@ t.test('a set-up mistake fails at start-up, with its place and the fix', async (
       /route.schema.response has no effect.*"schemas"/,
     ],
     [{ '/a': Slip }, /Slip at \/a has the unknown static "filter". Did you mean "filters"/],
+    [
+      {
+        '/a': class {
+          static index() {}
+          show() {}
+        },
+      },
+      /"index" as a static/,
+    ],
     [{ '/a': new Forgot() }, /Write "static schemas"/],
   ]) {
     t.match(await startupError(map), message)

@@ -200,6 +200,35 @@ t.test('lists come from numbered items, and from a lone item', async (t) => {
   )
 })
 
+t.test('a list is never fitted by emptying its items', async (t) => {
+  const rows = z.array(z.object({ sku: z.string().optional() }))
+  const app = await build(t, {
+    '/': checked(z.object({ rows })),
+    '/list': { schemas: { post: { body: rows } }, post: ({ body }) => body },
+  })
+  const two = '<row><sku>a</sku></row><row><sku>b</sku></row>'
+  t.strictSame((await post(app, '/list', XML, `<objects>${two}</objects>`)).json(), [
+    { sku: 'a' },
+    { sku: 'b' },
+  ])
+  t.equal((await post(app, '/', XML, `<hash><rows count="2">${two}</rows></hash>`)).statusCode, 422)
+  t.equal((await post(app, '/', FORM, 'rows[a][sku]=x&rows[b][sku]=y')).statusCode, 422)
+})
+
+t.test('a body that gives no params is refused, not ignored', async (t) => {
+  const app = await build(t, { '/': checked(z.object({ due: z.coerce.date().optional() })) })
+  t.match((await post(app, '/', 'text/plain', '{"due":"2026-01-02"}')).json(), {
+    status: 422,
+    detail: /Content-Type/,
+  })
+  t.equal((await post(app, '/', JSON_TYPE, '[{}]')).statusCode, 422)
+  t.strictSame(
+    (await post(app, '/', XML, '<hash><due/></hash>')).json(),
+    {},
+    'an empty date is absent',
+  )
+})
+
 t.test('a path variable is fitted if declared, and kept if not', async (t) => {
   const app = await build(t, {
     '/a/{n}/{m}': checked(object({ n: integer }, { additionalProperties: false })),
@@ -367,6 +396,23 @@ t.test('a hidden field has no way out', async (t) => {
       () => user,
       { name: 'a' },
     ],
+    [
+      z.union([
+        z.object({ name: z.literal('b') }),
+        z.object({ name: z.literal('c'), password: z.string() }),
+      ]),
+      () => user,
+      { name: 'a' },
+    ],
+    [
+      z.union([z.object({ name: z.string() }), z.record(z.string(), z.number())]),
+      () => user,
+      { name: 'a' },
+    ],
+    [z.object({ name: z.string(), password: z.never().optional() }), () => user, { name: 'a' }],
+    [object({ name: string, password: { ...string, writeOnly: true } }), () => user, { name: 'a' }],
+    [z.record(z.enum(['name']), z.string()), () => user, { name: 'a' }],
+    [z.tuple([z.object({ name: z.string() })]), () => [user, user], [{ name: 'a' }, {}]],
     [v.array(v.object({ name: v.string() })), () => [user], [{ name: 'a' }]],
     [v.object({ name: v.number() }), () => user, 500],
   ]
@@ -414,5 +460,15 @@ t.test('a slip in schemas fails at start-up', async (t) => {
     [{ post: { produces: ['pdf'] } }, /list of media types/],
   ]) {
     t.match(await startupError({ '/': { schemas, post() {} } }), message)
+  }
+  const cents = z
+    .object({ price: z.number().default(0) })
+    .transform(({ price }) => ({ cents: price * 100 }))
+  for (const [action, schemas, message] of [
+    ['update', { params: cents }, /defaults would overwrite data on PATCH/],
+    ['get', { body: cents }, /a GET never does/],
+    ['post', { params: z.array(cents) }, /must describe an object/],
+  ]) {
+    t.match(await startupError({ '/': { schemas: { [action]: schemas }, [action]() {} } }), message)
   }
 })

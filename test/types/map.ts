@@ -13,6 +13,7 @@ import restmap, {
   type Filter,
   NotFound,
   Pool,
+  type Principal,
   pooled,
 } from 'restmap'
 
@@ -194,7 +195,7 @@ is<number>()(await new Pool({ create: async () => new Report(1) }).use((report) 
 
 app.rescue(Declined, (error) => is<Declined>()(error) && new Conflict(error.reason))
 app.rescue([Declined, NotFound], (error) => is<Declined | NotFound>()(error))
-app.rescue('ENOENT', (error) => is<Error>()(error))
+app.rescue('ENOENT', (error) => is<string>()(error.message))
 // @ts-expect-error a field of another class
 app.rescue(NotFound, (error) => error.reason)
 
@@ -220,3 +221,49 @@ const apart = { '/apart': { get: ({ params }: Context) => params }, '/class': Or
 app.resources(apart)
 app.resources(Object.fromEntries(['a', 'b'].map((name) => [`/${name}`, { get: () => name }])))
 for (const name of ['a', 'b']) app.resources({ [`/${name}`]: Orders })
+for (const name of ['a', 'b'])
+  app.resources({ [`/${name}`]: { show: ({ params }: Context<{ id: string }>) => params.id } })
+
+const stocked = z.object({ title: z.string(), stock: z.number().default(0) })
+app.resources({
+  '/self': {
+    index: () => [1],
+    show(context) {
+      return this.index(context)
+    },
+  },
+  '/stocked': {
+    schemas: { create: { params: stocked }, update: { params: stocked } },
+    create: ({ params }) => is<number>()(params.stock),
+    update: ({ params }) => is<number | undefined>()(params.stock) && is<string>()(params.title),
+  },
+  '/counts': {
+    schemas: {
+      post: { params: Type.Object({ of: Type.Record(Type.String(), Type.Number()) }) },
+      put: { body: stocked },
+    },
+    post: ({ params }) => is<Record<string, number>>()(params.of),
+    put: ({ params }) => is<string>()(params.title),
+  },
+})
+await createApp({ http2: true })
+
+conditional(({ params }: Context<{ id: string }>) => ({ etag: params.id }))
+await app.register(authorize, {
+  roles: {
+    user: {
+      Orders: {
+        show: ({ params }: Context<{ id: string }> & { principal: Principal }) => params.id === '1',
+      },
+    },
+  },
+})
+app.rescue('ENOENT', (error) => error.code)
+app.rescue('23505', (error: Error & { constraint: string }) => error.constraint)
+
+class Engine {
+  private constructor() {}
+  static open = async () => new Engine()
+  get() {}
+}
+pooled(Engine, { create: Engine.open, dispose: (engine) => is<Engine>()(engine) })

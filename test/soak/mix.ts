@@ -30,6 +30,7 @@ const FORM_TYPE = 'application/x-www-form-urlencoded'
 const NOTE = 'Crème & brûlée <☕>'
 const XML_NOTE = 'Crème &amp; brûlée &lt;☕&gt;'
 const TOO_LARGE = Buffer.alloc(2 ** 20 + 1, ' ')
+const TOO_MANY_HEADERS = { a: 'a'.repeat(6000), b: 'b'.repeat(6000), c: 'c'.repeat(6000) }
 const INFLATES_TOO_FAR = gzipSync(TOO_LARGE)
 
 const hash = (xml: string): string => `<?xml version="1.0" encoding="UTF-8"?>\n<hash>${xml}</hash>`
@@ -128,6 +129,7 @@ export const MIX: Kind[] = [
   kind('broken body', 5, (id, n) => broken(`application/${id}`, asJson(id, n), 415)),
   kind('too large', 1, () => broken(JSON_TYPE, TOO_LARGE, 413)),
   kind('too large', 1, () => broken(JSON_TYPE, INFLATES_TOO_FAR, 413, GZIP)),
+  kind('too large', 1, (id, n) => broken(JSON_TYPE, asJson(id, n), 400, TOO_MANY_HEADERS)),
   kind('slow upload', 4, slowWrite),
   kind('slow upload', 4, slowWrite, { direct: true }),
   kind('hang-up', 5, halfWrite),

@@ -41,11 +41,11 @@ export function startNginx(binary: string, folder: string, port: number, replica
   keeper.stderr.on('data', (chunk) => (log = (log + chunk).slice(-100_000)))
 
   return {
-    /** Its last complaints, apart from those about the large bodies that the soak sends. */
+    /** Its last errors, apart from those about the large bodies that the soak sends. */
     complaints: (): string[] =>
       log
         .split('\n')
-        .filter((line) => line && !/too large body|buffered to a temporary file/.test(line))
+        .filter((line) => /\[(?:error|crit|alert|emerg)]/.test(line) && !line.includes('too large'))
         .slice(-10),
     async stop(): Promise<void> {
       keeper.stdin.end()

@@ -1,9 +1,11 @@
 // One replica, which shuts down as docs/deployment.md says to.
 
 import { setTimeout as sleep } from 'node:timers/promises'
+import { getHeapCodeStatistics } from 'node:v8'
 import { buildApp } from './app.js'
 
 export interface Vitals {
+  /** Bytes, without compiled code, which grows for as long as rare paths keep turning hot. */
   heap: number
   pool: { size: number; inUse: number; waiting: number }
   created: number
@@ -17,7 +19,10 @@ function vitals(): Vitals {
   // What the first collection finalizes, only the second frees.
   gc!()
   gc!()
-  return { heap: process.memoryUsage().heapUsed, pool: reports.stats, ...instances }
+  const { heapUsed } = process.memoryUsage()
+  const code = getHeapCodeStatistics()
+  const heap = heapUsed - code.code_and_metadata_size - code.bytecode_and_metadata_size
+  return { heap, pool: reports.stats, ...instances }
 }
 
 let draining = false

@@ -18,7 +18,7 @@ export interface Results {
   lives: Life[]
 }
 
-// Compiled code and bounded caches move the heap by a few hundred KiB either way.
+// Bounded caches and V8's own records move the heap by a few hundred KiB either way.
 const MOST_GROWTH = 2 ** 20
 
 const count = (n: number): string => n.toLocaleString('en-US')
@@ -50,7 +50,7 @@ export function report({ tally, seconds, duringRestart, ledger, lives }: Results
     ],
     ...lives.map(({ warm, worked }, index): [boolean, string] => [
       worked.heap - warm.heap < MOST_GROWTH,
-      `heap of process ${index + 1} after GC: ${mib(warm.heap)} MiB, then ${mib(worked.heap)} MiB`,
+      `heap of process ${index + 1} after GC, code aside: ${mib(warm.heap)} MiB, then ${mib(worked.heap)} MiB`,
     ]),
     [logs === '', `replicas' error logs: ${logs || 'empty'}`],
   ]

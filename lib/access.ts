@@ -22,14 +22,14 @@ export interface SignIn {
 
 export class Access {
   readonly signIns: SignIn[]
-  readonly #tables: [RoleTable, Grants][]
+  readonly #tables: { table: RoleTable; grants: Grants }[]
   readonly #challenge: string | undefined
 
   constructor(endpoint: Endpoint) {
     const { scope, skip } = endpoint
     const tables = skip.includes('authorize') ? [] : declared(scope, 'tables')
     const signsIn = !skip.includes('authenticate')
-    this.#tables = tables.map((table) => [table, table.grantsFor(endpoint)])
+    this.#tables = tables.map((table) => ({ table, grants: table.grantsFor(endpoint) }))
     this.signIns = signsIn ? declared(scope, 'signIns') : []
     this.#challenge = signsIn ? tables.findLast((table) => table.challenge)?.challenge : undefined
   }
@@ -41,20 +41,22 @@ export class Access {
   get isOpenToGuests(): boolean {
     return (
       this.signIns.every((one) => one.optional) &&
-      this.#tables.every(([, grants]) => grants.get(GUEST) === 'all')
+      this.#tables.every(({ grants }) => grants.get(GUEST) === 'all')
     )
   }
 
   /** Refuses a caller whom a table grants nothing, and keeps ownership rules for `checkRules`. */
-  checkGrants(exchange: Exchange): Eventually<unknown> {
-    return every(this.#tables, ([table, grants]) =>
-      andThen(table.decide(grants, exchange.request.principal), (rules) => {
-        if (rules === true) return true
-        if (rules.length === 0) throw this.#refusal(exchange)
-        ;(exchange.rules ??= []).push(rules)
-        return true
-      }),
-    )
+  checkGrants(exchange: Exchange, from = 0): Eventually<void> {
+    for (let i = from; i < this.#tables.length; i++) {
+      const { table, grants } = this.#tables[i]!
+      const decision = table.decide(grants, exchange.request.principal)
+      if (decision === true) continue
+      return andThen(decision, (rules) => {
+        if (rules !== true && rules.length === 0) throw this.#refusal(exchange)
+        if (rules !== true) (exchange.rules ??= []).push(rules)
+        return this.checkGrants(exchange, i + 1)
+      })
+    }
   }
 
   checkRules(exchange: Exchange): Eventually<unknown> {
@@ -73,7 +75,7 @@ export class Access {
 
   /** Whether a caller may call it, at least for what they own. */
   permits(principal: Principal | undefined): boolean {
-    return this.#tables.every(([table, grants]) => {
+    return this.#tables.every(({ table, grants }) => {
       const rules = table.decide(grants, principal)
       if (!isPending(rules)) return rules === true || rules.length > 0
       rules.then(undefined, () => {})
@@ -84,7 +86,7 @@ export class Access {
   describe(): string {
     if (this.isOpenToGuests) return 'anyone'
     const narrow = this.#tables
-      .map(([, grants]) => grants)
+      .map(({ grants }) => grants)
       .filter((grants) => grants.get(GUEST) !== 'all')
     if (narrow.length === 0) return 'signed in'
     if (narrow.some((grants) => grants.size === 0)) return 'nobody'

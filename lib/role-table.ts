@@ -2,7 +2,7 @@ import type { FastifyInstance } from 'fastify'
 import type { Context, Principal } from './context.js'
 import type { Endpoint } from './endpoint.js'
 import { andThen, type Eventually, isPending } from './eventually.js'
-import { isFields } from './objects.js'
+import { isFields, toList } from './objects.js'
 import type { Resource } from './resource.js'
 import { aFunction, anObject, check, either, exactly, SetupError, strings } from './setup.js'
 
@@ -109,14 +109,15 @@ export class RoleTable {
       throw new TypeError('restmap: the principal is a promise. Await it first.')
     const forGuests = grants.get(GUEST)
     if (forGuests === 'all') return true
-    return andThen(principal ? this.#roleOf(principal) : undefined, (named) => {
-      const rules = forGuests ? [forGuests] : []
-      for (const role of Array.isArray(named) ? named : [named]) {
-        const grant = grants.get(role)
-        if (grant === 'all') return true
-        if (grant && !rules.includes(grant)) rules.push(grant)
-      }
-      return rules
+    const named = principal ? this.#roleOf(principal) : undefined
+    if (typeof named === 'string' && grants.get(named) === 'all') return true
+    return andThen(named, (roles) => {
+      const granted = [forGuests, ...toList(roles).map((role) => grants.get(role!))]
+      return (
+        granted.includes('all') || [
+          ...new Set(granted.filter((grant) => typeof grant === 'function')),
+        ]
+      )
     })
   }
 }

@@ -45,7 +45,6 @@ declare module 'fastify' {
   }
 }
 
-const readsAll = Symbol('restmap.readsAll')
 const aType = kind(
   'a media type such as text/csv',
   (type) => typeof type === 'string' && MEDIA_TYPE.test(type),
@@ -87,11 +86,12 @@ function addParser(
       raw: options.raw ?? false,
       coerce: options.coerce ?? false,
     })
-    const key = type.startsWith('+')
-      ? new RegExp(`^[^;]+${type.replace(/[+.]/g, '\\$&')}(?:;|$)`)
-      : type
-    this.removeContentTypeParser(key)
-    if (!(readsAll in this)) this.addContentTypeParser(key, parseBody)
+    // Fastify remembers which pattern a type matched, and lets a later plugin take an exact type.
+    const pattern = new RegExp(
+      `^${type.startsWith('+') ? '[^;]+' : ''}${type.replace(/[^\w/-]/g, '\\$&')}(?:;|$)`,
+    )
+    this.removeContentTypeParser([pattern, ...(type.startsWith('+') ? [] : [type])])
+    this.addContentTypeParser(pattern, parseBody)
   }
   return this
 }
@@ -117,7 +117,6 @@ function addRenderer(
 
 /** Sends restmap every type that has no Fastify parser of its own, such as multipart's. */
 export function readAllTypes(fastify: FastifyInstance): void {
-  if (!(readsAll in fastify)) fastify.decorate(readsAll, true)
   fastify.addContentTypeParser('*', parseBody)
 }
 

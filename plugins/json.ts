@@ -1,13 +1,11 @@
 import fp from 'fastify-plugin'
-import { readJson, writeJson } from '../lib/formats/json.js'
-import { settingsOf } from '../lib/settings.js'
+import { writeJson } from '../lib/formats/json.js'
+import { parseJson } from '../lib/formats/parsers.js'
 
 /** JSON both ways, and plain text in. */
 export const json = fp(
   async function json(fastify) {
-    fastify.addParser(['application/json', '+json'], (text, request) =>
-      readJson(text, settingsOf(request.server).depth),
-    )
+    fastify.addParser(['application/json', '+json'], parseJson)
     fastify.addParser('text/plain', (text) => text)
     fastify.addRenderer('application/json', writeJson, { extension: 'json' })
   },

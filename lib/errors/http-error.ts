@@ -38,12 +38,13 @@ export class HttpError extends Error {
   /** The code of a subclass's errors, unless one is given to the constructor. */
   static code?: string | number
 
-  readonly status: number
-  readonly title: string
-  readonly detail: string | undefined
-  readonly code: string | number
-  readonly headers: NonNullable<HttpErrorOptions['headers']>
-  readonly errors: readonly FieldError[]
+  // `declare`, because fields that are defined, not assigned, double the cost of an error.
+  declare readonly status: number
+  declare readonly title: string
+  declare readonly detail: string | undefined
+  declare readonly code: string | number
+  declare readonly headers: NonNullable<HttpErrorOptions['headers']>
+  declare readonly errors: readonly FieldError[]
 
   constructor(status: number, detail?: string, options: HttpErrorOptions = {}) {
     if (!isErrorStatus(status)) {

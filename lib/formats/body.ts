@@ -9,7 +9,7 @@ import { collect, inflate } from './bytes.js'
 import { charsetOf, decodeBody } from './charset.js'
 import { checkDepth } from './depth.js'
 import { mediaTypeOf } from './offer.js'
-import { parseFailure, parserFor, unsupportedType } from './parsers.js'
+import { type BodyParser, parseFailure, parseJson, parserFor, unsupportedType } from './parsers.js'
 import { guardPrototypes } from './poisoning.js'
 
 export function readBody(
@@ -46,10 +46,14 @@ function parse(request: FastifyRequest, bytes: Buffer): Eventually<unknown> {
   const input = parser.raw ? bytes : decodeBody(bytes, charsetOf(contentType), type.endsWith('xml'))
   if (input === '') return undefined
   const body = parser.parse(input as never, request)
-  const checked = (value: unknown): unknown => {
-    checkDepth(value, settingsOf(request.server).depth)
-    if (!exchangeOf(request).endpoint) guardPrototypes(value, request.server.initialConfig)
-    return value
-  }
-  return isPending(body) ? body.then(checked) : checked(body)
+  return isPending(body)
+    ? body.then((value) => checked(request, parser, value))
+    : checked(request, parser, body)
+}
+
+function checked(request: FastifyRequest, parser: BodyParser, body: unknown): unknown {
+  // The built-in JSON parser has walked its result already.
+  if (parser.parse !== parseJson) checkDepth(body, settingsOf(request.server).depth)
+  if (!exchangeOf(request).endpoint) guardPrototypes(body, request.server.initialConfig)
+  return body
 }

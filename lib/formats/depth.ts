@@ -11,15 +11,18 @@ export function tooDeep(limit: number): LimitExceeded {
  * @returns whether it holds a number past the safe integers, which JSON needs to know
  */
 export function checkDepth(value: unknown, limit: number, depth = 1): boolean {
-  if (typeof value !== 'object') {
-    return typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER
-  }
-  const items = Array.isArray(value) ? value : isFields(value) ? Object.values(value) : undefined
-  if (!items) return false
+  if (typeof value === 'number') return Math.abs(value) > Number.MAX_SAFE_INTEGER
+  const isList = Array.isArray(value)
+  if (!isList && !isFields(value)) return false
   if (depth > limit) throw tooDeep(limit)
   let large = false
-  for (const item of items) {
-    if (typeof item !== 'string' && checkDepth(item, limit, depth + 1)) large = true
+  if (isList) {
+    for (const item of value) if (checkDepth(item, limit, depth + 1)) large = true
+  } else {
+    for (const key in value) {
+      const item = value[key]
+      if (typeof item !== 'string' && checkDepth(item, limit, depth + 1)) large = true
+    }
   }
   return large
 }

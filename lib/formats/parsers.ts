@@ -3,6 +3,8 @@ import { HttpError } from '../errors/http-error.js'
 import { MalformedBody } from '../errors/refusals.js'
 import { UnsupportedMediaType } from '../errors/statuses.js'
 import { inForce, perScope } from '../scope.js'
+import { settingsOf } from '../settings.js'
+import { readJson } from './json.js'
 import { quote } from './position.js'
 
 export interface BodyParser {
@@ -11,6 +13,10 @@ export interface BodyParser {
   parse: (body: never, request: FastifyRequest) => unknown
   raw: boolean
   coerce: boolean
+}
+
+export function parseJson(text: string, request: FastifyRequest): unknown {
+  return readJson(text, settingsOf(request.server).depth)
 }
 
 const parsersOf = perScope((scope) => {

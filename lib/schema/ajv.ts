@@ -1,8 +1,6 @@
 // JSON Schema validation by an Ajv of our own: Fastify's coerces values, and stops at one error.
 
-import { Ajv, type Options, type ValidateFunction } from 'ajv'
-import { Ajv2020 } from 'ajv/dist/2020.js'
-import formats from 'ajv-formats'
+import type { Ajv, Options, ValidateFunction } from 'ajv'
 import type { FieldError } from '../errors/http-error.js'
 import { isFields } from '../objects.js'
 import { perScope } from '../scope.js'
@@ -10,7 +8,6 @@ import { toFieldErrors } from './issues.js'
 import type { SchemaNode, SchemaObject } from './refs.js'
 
 const OPTIONS: Options = {
-  ownProperties: true,
   allowUnionTypes: true,
   strictTypes: false,
   strictTuples: false,
@@ -26,12 +23,24 @@ const NEWER_DRAFT =
 // Behind a $ref, Ajv gathers errors in quadratic time. A larger input gets only its first.
 const MOST_VALUES_WITH_REFS = 5000
 
+// Own-property checks are slow, and matter only for a key that every object inherits.
+const INHERITED_KEY = new RegExp(`"(?:${Object.getOwnPropertyNames(Object.prototype).join('|')})"`)
+
+const importAjv = () =>
+  Promise.all([import('ajv'), import('ajv/dist/2020.js'), import('ajv-formats')])
+
 export class Validators {
   readonly shared: SchemaObject[]
   readonly #instances = new Map<string, Ajv>()
+  #modules: Awaited<ReturnType<typeof importAjv>> | undefined
 
   constructor(shared: SchemaObject[]) {
     this.shared = shared
+  }
+
+  /** Must precede `compile`. An app without JSON Schemas is spared Ajv's memory. */
+  async load(): Promise<void> {
+    this.#modules ??= await importAjv()
   }
 
   /** @returns a function that gives a value's bad fields, or undefined if there are none */
@@ -53,11 +62,13 @@ export class Validators {
   }
 
   #ajv(source: string, allErrors: boolean): Ajv {
+    const [{ Ajv }, { Ajv2020 }, { default: formats }] = this.#modules!
+    const ownProperties = INHERITED_KEY.test(source)
     const Draft = NEWER_DRAFT.test(source) ? Ajv2020 : Ajv
-    const key = `${Draft.name} ${allErrors}`
+    const key = `${Draft.name} ${allErrors} ${ownProperties}`
     let ajv = this.#instances.get(key)
     if (!ajv) {
-      this.#instances.set(key, (ajv = new Draft({ ...OPTIONS, allErrors })))
+      this.#instances.set(key, (ajv = new Draft({ ...OPTIONS, allErrors, ownProperties })))
       formats.default(ajv)
       ajv.removeKeyword('uniqueItems').addKeyword(UNIQUE_ITEMS)
       for (const schema of this.shared) ajv.addSchema(schema, undefined, undefined, false)

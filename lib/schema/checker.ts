@@ -9,7 +9,7 @@ import { kind } from '../setup.js'
 import type { Validators } from './ajv.js'
 import { buildShape } from './build-shape.js'
 import { onePerField } from './issues.js'
-import { keysOf, pruneInput, pruneResult } from './prune.js'
+import { isPruned, keysOf, pruneInput, pruneResult } from './prune.js'
 import { Refs, type SchemaNode } from './refs.js'
 import type { Shape } from './shape.js'
 
@@ -27,7 +27,7 @@ export interface Checker {
   check(value: unknown): Eventually<Outcome>
 }
 
-function isStandard(schema: unknown): schema is StandardSchemaV1 {
+export function isStandard(schema: unknown): schema is StandardSchemaV1 {
   return Object(schema) === schema && '~standard' in (schema as object)
 }
 
@@ -78,7 +78,7 @@ export function checkerFor(schema: object, validators: Validators): Checker {
     return {
       shape,
       check(sent) {
-        const value = pruneInput(shape, sent, true)
+        const value = isPruned(shape, sent) ? sent : pruneInput(shape, sent, true)
         return { value, errors: badFields(value) }
       },
     }
@@ -88,7 +88,11 @@ export function checkerFor(schema: object, validators: Validators): Checker {
   const toOutcome = (result: StandardSchemaV1.Result<unknown>): Outcome =>
     result.issues
       ? { errors: onePerField(result.issues, toFieldError) }
-      : { value: pruneInput(output, result.value, false) }
+      : {
+          value: isPruned(output, result.value)
+            ? result.value
+            : pruneInput(output, result.value, false),
+        }
   return {
     shape: shapeOf(schema, validators),
     transforms: output?.opaque,
@@ -109,7 +113,7 @@ export function resultFilterFor(
   // Compiling finds a slip such as `{ 200: … }`, which would otherwise let every field through.
   if (!isStandard(schema)) validators.compile(schema)
   const shape = shapeOf(schema, validators)
-  if (shape) return (result) => pruneResult(shape, result)
+  if (shape) return (result) => (isPruned(shape, result) ? result : pruneResult(shape, result))
 
   // Without a JSON Schema, the keys that survive the schema's own validation are the declared ones.
   return function keepValidatedKeys(result) {

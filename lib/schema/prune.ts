@@ -1,7 +1,26 @@
-// Copies of a value without the keys that its schema does not declare. No value is altered.
+// A value without the keys that its schema does not declare. No value is altered.
 
 import { type Fields, isFields, jsonView, setField } from '../objects.js'
 import type { Shape } from './shape.js'
+
+/** Whether pruning would change nothing. It mostly would not, and looking costs less than copying. */
+export function isPruned(shape: Shape | undefined, value: unknown): boolean {
+  if (!shape || shape.secret) return false
+  if (typeof value !== 'object' || value === null) return typeof value !== 'function'
+  if (shape.opaque) return true
+  if (shape.choices) return false
+  if ('toJSON' in value) return value instanceof Date
+  const prototype: unknown = Object.getPrototypeOf(value)
+  if (prototype === Array.prototype) {
+    const list = value as unknown[]
+    if (!shape.types?.has('array')) return false
+    for (let i = 0; i < list.length; i++) if (!isPruned(shape.item(i), list[i])) return false
+    return true
+  }
+  if (prototype !== Object.prototype) return false
+  for (const key in value) if (!isPruned(shape.field(key), (value as Fields)[key])) return false
+  return shape.defaults.every(([key]) => Object.hasOwn(value, key))
+}
 
 /** For input. With `fill`, absent keys get their defaults. */
 export function pruneInput(shape: Shape | undefined, value: unknown, fill: boolean): unknown {

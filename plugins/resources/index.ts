@@ -103,7 +103,7 @@ export const resources = fp<Pick<RouteOptions, 'errorHandler'>>(
     })
 
     fastify.addHook('onReady', async function prepareResources() {
-      for (const plan of plans) plan.prepare()
+      for (const plan of plans) await plan.prepare()
       try {
         for (const plan of plans) {
           const { pool, scope } = plan.endpoint

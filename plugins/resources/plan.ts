@@ -8,7 +8,7 @@ import { type Offer, offerOf } from '../../lib/formats/offer.js'
 import type { Lender } from '../../lib/pool/lender.js'
 import { checkInstance, type ResourceClass } from '../../lib/resource.js'
 import { validatorsOf } from '../../lib/schema/ajv.js'
-import { checkerFor, resultFilterFor } from '../../lib/schema/checker.js'
+import { checkerFor, isStandard, resultFilterFor } from '../../lib/schema/checker.js'
 import { Inputs } from '../../lib/schema/inputs.js'
 import { declared } from '../../lib/scope.js'
 import { settingsOf } from '../../lib/settings.js'
@@ -25,8 +25,8 @@ export class Plan {
   access!: Access
   offer!: Offer
   inputs!: Inputs
-  run!: Step
-  runHead!: Step
+  #run!: Step
+  #runHead!: Step
   lender: Lender<object> | undefined
   #instanceChecked: boolean
 
@@ -36,9 +36,11 @@ export class Plan {
     this.#instanceChecked = typeof endpoint.resource.handler !== 'function'
   }
 
-  prepare(): void {
+  async prepare(): Promise<void> {
     const { endpoint } = this
-    const { scope, action, method, template, produces } = endpoint
+    const { scope, action, method, template, produces, schemas } = endpoint
+    const parts = [schemas.params, schemas.body, schemas.response]
+    if (parts.some((schema) => schema && !isStandard(schema))) await validatorsOf(scope).load()
     this.access = new Access(endpoint)
     this.offer = offerOf(scope).plus(produces)
     endpoint.filterResult = this.#compile('response', resultFilterFor)
@@ -63,8 +65,8 @@ export class Plan {
         filters.filter((filter) => covers(filter, action, as)),
         callAction,
       )
-    this.run = chainFor(method)
-    this.runHead = chainFor('HEAD')
+    this.#run = chainFor(method)
+    this.#runHead = chainFor('HEAD')
   }
 
   instanceFor(exchange: Exchange): Eventually<object> {
@@ -75,12 +77,12 @@ export class Plan {
       : handler
   }
 
-  adopt(exchange: Exchange, instance: object): void {
+  act(exchange: Exchange, instance: object): unknown {
     exchange.instance = instance
     exchange.lender = this.lender
-    if (this.#instanceChecked) return
-    checkInstance(instance, this.endpoint.resource)
+    if (!this.#instanceChecked) checkInstance(instance, this.endpoint.resource)
     this.#instanceChecked = true
+    return (exchange.request.method === 'HEAD' ? this.#runHead : this.#run)(exchange)
   }
 
   #filters(): Filter[] {

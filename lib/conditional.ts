@@ -17,6 +17,9 @@ export interface Validators {
   lastModified?: Date | string | number | null | undefined
 }
 
+/** Marks the filter, so that an OpenAPI document can show its headers and statuses. */
+export const CONDITIONAL = Symbol('restmap.conditional')
+
 interface Tag {
   weak: boolean
   opaque: string
@@ -39,7 +42,7 @@ export function conditional<This = unknown, Params = Fields>(
     only: strings,
     except: strings,
   })
-  return {
+  const filter: Filter<This> = {
     ...options,
     before(context) {
       return andThen(current.call(this, context as Context<Params>), (state) =>
@@ -47,6 +50,7 @@ export function conditional<This = unknown, Params = Fields>(
       )
     },
   }
+  return Object.assign(filter, { [CONDITIONAL]: true })
 }
 
 /** Validators that are misspelt, or an object's constant text, would let every stale write through. */

@@ -1,8 +1,10 @@
 import { METHODS } from 'node:http'
 import type { Context } from './context.js'
+import type { Endpoint } from './endpoint.js'
 import { Forbidden } from './errors/statuses.js'
 import { andThen, type Eventually } from './eventually.js'
 import type { Exchange } from './exchange.js'
+import { declared } from './scope.js'
 import { aFunction, aString, checkGuards, kind, SetupError, strings } from './setup.js'
 
 /** Code that runs around actions. `this` is the resource's instance. */
@@ -51,6 +53,19 @@ export function checkFilter(where: string, filter: unknown): asserts filter is F
       `${where} is named "${name}", which is kept for restmap's own step. Rename it.`,
     )
   }
+}
+
+/** The filters of an endpoint's scope and resource that it does not skip, outermost first. */
+export function filtersOf({ scope, resource, skip }: Endpoint): Filter[] {
+  const all = [...declared(scope, 'filters'), ...resource.filters]
+  const names = [...GUARDS, ...all.flatMap((filter) => filter.name ?? [])]
+  const unknown = [...resource.skips.keys()].find((name) => !names.includes(name))
+  if (unknown !== undefined) {
+    throw new SetupError(
+      `${resource.label} skips "${unknown}", which is no filter of its own or of its scope. It can skip ${names.join(', ')}.`,
+    )
+  }
+  return all.filter(({ name }) => name === undefined || !skip.includes(name))
 }
 
 export function covers({ methods, only, except }: Filter, action: string, method: string): boolean {

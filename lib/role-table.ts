@@ -7,17 +7,17 @@ import type { Resource } from './resource.js'
 import { aFunction, anObject, check, either, exactly, SetupError, strings } from './setup.js'
 
 /** An ownership rule. It grants only by returning `true`. */
-export type Rule = {
-  // As a method, so that a rule may state the type of its params.
-  check(context: Context & { readonly principal: Principal }): Eventually<boolean>
-}['check']
+export type Rule = (context: Context & { readonly principal: Principal }) => Eventually<boolean>
 
 type Grant = 'all' | Rule
+
+// A rule may state its own context. This has no signature to compete with `Rule` for one that does not.
+type WrittenGrant = Grant | CallableFunction
 
 /** Role, then resource, then action. */
 export type Roles = Record<
   string,
-  'all' | Record<string, 'all' | readonly string[] | Record<string, Grant>>
+  'all' | Record<string, 'all' | readonly string[] | Record<string, WrittenGrant>>
 >
 
 export type RoleOf = (

@@ -12,6 +12,7 @@ import { errorFor } from '../lib/errors/convert.js'
 import { ERROR_BODIES } from '../lib/errors/formats.js'
 import { NoRoute } from '../lib/errors/refusals.js'
 import { quote } from '../lib/formats/position.js'
+import { linger } from '../lib/linger.js'
 import { configure, settingsOf } from '../lib/settings.js'
 import { anything, checkOptions } from '../lib/setup.js'
 import { pathOf } from '../lib/url.js'
@@ -104,17 +105,21 @@ function refuseUnreadable(
   cause: Error & { code?: string },
   socket: Socket,
 ): void {
+  // Whatever a caller goes on sending is reported as one more error.
+  if (socket.writableEnded) return
   const response = (socket as { _httpMessage?: { headersSent: boolean } })._httpMessage
-  if (socket.writable && !response?.headersSent) {
-    const error = errorFor(...(UNREADABLE[cause.code!] ?? [400, 'The request is not valid HTTP.']))
-    const { errorFormat } = settingsOf(this)
-    const name = typeof errorFormat === 'function' ? 'problem' : errorFormat
-    const body = JSON.stringify(ERROR_BODIES[name](error))
-    const type = name === 'problem' ? 'application/problem+json' : 'application/json'
-    socket.write(
-      `HTTP/1.1 ${error.status} ${error.title}\r\nConnection: close\r\nContent-Type: ${type}\r\n` +
-        `Content-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`,
-    )
-  }
-  socket.destroy()
+  if (!socket.writable || response?.headersSent) return void socket.destroy()
+
+  const error = errorFor(...(UNREADABLE[cause.code!] ?? [400, 'The request is not valid HTTP.']))
+  const { errorFormat } = settingsOf(this)
+  const name = typeof errorFormat === 'function' ? 'problem' : errorFormat
+  const body = JSON.stringify(ERROR_BODIES[name](error))
+  const type = name === 'problem' ? 'application/problem+json' : 'application/json'
+  socket.write(
+    `HTTP/1.1 ${error.status} ${error.title}\r\nConnection: close\r\nContent-Type: ${type}\r\n` +
+      `Content-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`,
+  )
+  // The rest of a late request must not arrive and be acted on after its 408.
+  if (error.status === 408) socket.destroy()
+  else linger(socket)
 }

@@ -10,17 +10,22 @@ declare module 'restmap' {
   }
 }
 
-const ownRecord = ({ principal, params }: Context) => params.id === principal?.id
+type UserContext = Context<{ id: number; role?: Role }>
+
+const ownRecord = ({ principal, params }: UserContext) => params.id === principal?.id
 
 // Sending the role unchanged is fine, so that a client can PUT back what it read.
-const sameRole = ({ principal, params }: Context) =>
+const sameRole = ({ principal, params }: UserContext) =>
   params.role === undefined || params.role === principal?.role
 
 export const roles: Roles = {
   guest: { Products: ['index', 'show'], Session: 'all' },
   user: {
     Purchases: ['index', 'show', 'create'],
-    Users: { show: ownRecord, update: (context) => ownRecord(context) && sameRole(context) },
+    Users: {
+      show: ownRecord,
+      update: (context: UserContext) => ownRecord(context) && sameRole(context),
+    },
   },
   admin: 'all',
 }

@@ -4,6 +4,7 @@ import type { Readable } from 'node:stream'
 import type { FastifyRequest } from 'fastify'
 import { attempt, type Eventually, isPending } from '../eventually.js'
 import { exchangeOf } from '../exchange.js'
+import { linger } from '../linger.js'
 import { settingsOf } from '../settings.js'
 import { collect, inflate } from './bytes.js'
 import { charsetOf, decodeBody } from './charset.js'
@@ -23,7 +24,12 @@ export function readBody(
   const coding = 'receivedEncodedLength' in stream ? undefined : headers['content-encoding']
 
   collect(stream, Number(headers['content-length']), limit, function onBytes(error, bytes) {
-    if (error) return done(error)
+    if (error) {
+      // Fastify ends the connection after a refused body, and Node does that through this method.
+      const { socket, httpVersionMajor } = request.raw
+      if (httpVersionMajor === 1 && socket) socket.destroySoon = () => linger(socket)
+      return done(error)
+    }
     attempt(
       () =>
         coding && bytes.length > 0

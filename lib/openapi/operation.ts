@@ -2,7 +2,9 @@
 // Nothing here runs until a document is asked for.
 
 import { Access, type SignIn } from '../access.js'
+import { CONDITIONAL } from '../conditional.js'
 import type { Endpoint } from '../endpoint.js'
+import { covers, filtersOf } from '../filters.js'
 import { offerOf } from '../formats/offer.js'
 import type { Fields } from '../objects.js'
 import type { SchemaObject } from '../schema/refs.js'
@@ -40,6 +42,7 @@ export function describeOperation(endpoint: Endpoint): Transform {
     const inputs = describeInputs(endpoint, target)
     const parsed = inForce(scope, 'parsers').map(({ type }) => type)
     const isList = inputs.body?.type === 'array'
+    const conditions = describeConditions(endpoint)
     const schema = {
       operationId,
       summary: schemas.summary,
@@ -51,7 +54,11 @@ export function describeOperation(endpoint: Endpoint): Transform {
           !type.startsWith('+') && type !== 'text/plain' && !(isList && type.includes('form')),
       ),
       produces: offerOf(scope).types,
-      response: describeResponses(endpoint, access, inputs.body !== undefined, target, document),
+      headers: conditions?.headers,
+      response: {
+        ...describeResponses(endpoint, access, inputs.body !== undefined, target, document),
+        ...conditions?.responses,
+      },
       security: document && describeSecurity(access, document),
       ...own,
     }
@@ -75,6 +82,24 @@ function uniqueId({ resource, action, method }: Endpoint, document?: Document): 
   let id = base
   for (let count = 2; taken.includes(id); count++) id = `${base}${count}`
   return id
+}
+
+function describeConditions(
+  endpoint: Endpoint,
+): { headers: Fields; responses: Fields } | undefined {
+  const { action, method } = endpoint
+  if (
+    !filtersOf(endpoint).some((filter) => CONDITIONAL in filter && covers(filter, action, method))
+  )
+    return undefined
+  const header = method === 'GET' ? 'If-None-Match' : 'If-Match'
+  return {
+    headers: {
+      type: 'object',
+      properties: { [header]: { type: 'string', description: 'An ETag' } },
+    },
+    responses: method === 'GET' ? { 304: { description: 'Not Modified', type: 'null' } } : {},
+  }
 }
 
 function describeResponses(
@@ -123,6 +148,8 @@ function describeResponses(
       errorTypes.map((type) => [type, error]),
     )
   }
+  if (describeConditions(endpoint))
+    responses[412] = { ...(responses.default as Fields), description: 'Precondition Failed' }
   return responses
 }
 

@@ -5,13 +5,12 @@ import type { FieldError } from '../errors/http-error.js'
 import { isFields } from '../objects.js'
 import { perScope } from '../scope.js'
 import { toFieldErrors } from './issues.js'
-import type { SchemaNode, SchemaObject } from './refs.js'
+import type { SchemaObject } from './refs.js'
 
 const OPTIONS: Options = {
   allowUnionTypes: true,
   strictTypes: false,
   strictTuples: false,
-  addUsedSchema: false,
   allowMatchingProperties: true,
   multipleOfPrecision: 9,
   logger: false,
@@ -44,13 +43,18 @@ export class Validators {
   }
 
   /** @returns a function that gives a value's bad fields, or undefined if there are none */
-  compile(schema: SchemaNode): (value: unknown) => FieldError[] | undefined {
+  compile(schema: SchemaObject): (value: unknown) => FieldError[] | undefined {
     const own = JSON.stringify(schema)
     const hasRefs = own.includes('"$ref"')
     const source = hasRefs ? own + JSON.stringify(this.shared) : own
-    const body = typeof schema === 'object' ? { ...schema, $schema: undefined } : schema
-    const compile = (allErrors: boolean): ValidateFunction =>
-      this.#ajv(source, allErrors).compile(body)
+    const body = { ...schema, $schema: undefined }
+    const compile = (allErrors: boolean): ValidateFunction => {
+      // Ajv keeps every $id that it has seen, and two actions' schemas may use the same one.
+      const ajv = this.#ajv(source, allErrors).removeSchema()
+      const others = hasRefs ? this.shared.filter(({ $id }) => $id !== schema.$id) : []
+      for (const other of others) ajv.addSchema(other, undefined, undefined, false)
+      return ajv.compile(body)
+    }
     const thorough = compile(true)
     const first = hasRefs ? compile(false) : thorough
 
@@ -71,7 +75,6 @@ export class Validators {
       this.#instances.set(key, (ajv = new Draft({ ...OPTIONS, allErrors, ownProperties })))
       formats.default(ajv)
       ajv.removeKeyword('uniqueItems').addKeyword(UNIQUE_ITEMS)
-      for (const schema of this.shared) ajv.addSchema(schema, undefined, undefined, false)
     }
     // Any other unknown keyword is a slip, and fails at start-up.
     for (const keyword of [...ANNOTATIONS, ...(source.match(/(?<=")x-[\w-]+(?=":)/g) ?? [])]) {

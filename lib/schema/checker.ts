@@ -3,6 +3,7 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec'
 import type { FieldError } from '../errors/http-error.js'
 import { pointerTo } from '../errors/invalid.js'
+import { LimitExceeded } from '../errors/refusals.js'
 import { andThen, type Eventually, isPending } from '../eventually.js'
 import { isFields } from '../objects.js'
 import { kind } from '../setup.js'
@@ -85,6 +86,7 @@ export function checkerFor(schema: object, validators: Validators): Checker {
   }
   // Some libraries keep undeclared keys unless told otherwise.
   const output = shapeOf(schema, validators, 'output')
+  const mayRecurse = JSON.stringify(jsonSchemaOf(schema) ?? '$ref').includes('"$ref"')
   const toOutcome = (result: StandardSchemaV1.Result<unknown>): Outcome =>
     result.issues
       ? { errors: onePerField(result.issues, toFieldError) }
@@ -96,8 +98,23 @@ export function checkerFor(schema: object, validators: Validators): Checker {
   return {
     shape: shapeOf(schema, validators),
     transforms: output?.opaque,
-    check: (sent) => andThen(schema['~standard'].validate(sent), toOutcome),
+    check(sent) {
+      if (mayRecurse && weigh(sent, 0) > MOST_WEIGHT) {
+        throw new LimitExceeded('The input has too many values for how deeply they are nested.')
+      }
+      return andThen(schema['~standard'].validate(sent), toOutcome)
+    },
   }
+}
+
+// A library passes each issue up through every level, copying its path as it goes. Under a
+// recursive schema, 100 KB of bad values 90 levels down would take half a minute.
+const MOST_WEIGHT = 30_000_000
+
+/** The sum of the squares of the values' depths. */
+function weigh(value: unknown, depth: number): number {
+  const items = Array.isArray(value) ? value : isFields(value) ? Object.values(value) : []
+  return items.reduce((sum: number, item) => sum + weigh(item, depth + 1), depth * depth)
 }
 
 function toFieldError({ message, path = [] }: StandardSchemaV1.Issue): FieldError {

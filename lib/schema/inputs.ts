@@ -11,6 +11,7 @@ import type { Checker, Outcome } from './checker.js'
 import { fit, fitFields } from './fit.js'
 import { onePerField } from './issues.js'
 import { keysOf } from './prune.js'
+import { refuseUnusable } from './unusable.js'
 
 interface InputRules {
   variables: readonly string[]
@@ -24,12 +25,9 @@ interface InputRules {
 export class Inputs {
   readonly #rules: InputRules
 
-  /** Whether the params schema speaks of more than the path. */
-  readonly #wantsFields: boolean
-
   /** @param where names the action's schemas in a start-up error */
   constructor(rules: InputRules, where: string) {
-    const { params, body, variables, isPatch } = rules
+    const { params, body, isPatch } = rules
     if (params?.shape && !params.shape.takes('object')) {
       throw new SetupError(`${where}.params must describe an object. Check a list with "body".`)
     }
@@ -38,9 +36,6 @@ export class Inputs {
         `${where} transforms its whole input, so its defaults would overwrite data on PATCH. Give PATCH a schema without defaults.`,
       )
     }
-    const keys = params?.shape?.alternatives.flatMap((one) => [...one.properties.keys()])
-    this.#wantsFields =
-      params !== undefined && (keys?.some((key) => !variables.includes(key)) ?? true)
     this.#rules = rules
   }
 
@@ -56,7 +51,7 @@ export class Inputs {
       exchange.body = request.body
       return
     }
-    if (!body && this.#wantsFields) refuseUnlessFields(request.body)
+    if (!body) refuseUnusable(request.body, params!.shape, variables)
     // @fastify/multipart has a parser of its own, and its fields are text too.
     exchange.textBody ||= request.mediaType === 'multipart/form-data'
     const allTyped = !exchange.textBody && !query && variables.length === 0
@@ -117,13 +112,6 @@ export class Inputs {
       errors,
     }))
   }
-}
-
-/** A list or a text gives no params. Where all are optional, a PATCH would do nothing and say 200. */
-function refuseUnlessFields(body: unknown): void {
-  if (body === undefined || (typeof body === 'object' && !Array.isArray(body))) return
-  const detail = `must be an object of fields, not ${Array.isArray(body) ? 'a list' : 'a single value (check Content-Type)'}`
-  throw new Invalid({}, { errors: [{ detail, pointer: '#' }] })
 }
 
 /** The checked values of the keys that the body sent. */

@@ -8,6 +8,7 @@ import { findRescuer, type Rescuer, type RescueRule } from '../../lib/errors/res
 import { InternalServerError } from '../../lib/errors/statuses.js'
 import { attempt } from '../../lib/eventually.js'
 import { type Exchange, exchangeOf } from '../../lib/exchange.js'
+import { hasHungUp } from '../../lib/hang-up.js'
 import { layers, perScope } from '../../lib/scope.js'
 import { settingsOf } from '../../lib/settings.js'
 import { watchReply } from '../../lib/watch-reply.js'
@@ -18,6 +19,9 @@ const rulesOf = perScope((scope) => layers(scope, 'rescues').reverse())
 
 export function handleError(thrown: unknown, request: FastifyRequest, reply: FastifyReply): void {
   const exchange = exchangeOf(request, reply)
+  // A response stream that was cut off because its reader left.
+  const cutOff = (thrown as { code?: unknown } | undefined)?.code === 'ERR_STREAM_PREMATURE_CLOSE'
+  if (cutOff && exchange.payload && hasHungUp(reply)) return
   if (exchange.failed) return lastResort(exchange, thrown)
   exchange.failed = true
   // The pipeline, when it passes an error on, keeps the instance for us.

@@ -3,14 +3,13 @@ import type { Context } from '../../lib/context.js'
 import type { Endpoint } from '../../lib/endpoint.js'
 import type { Eventually } from '../../lib/eventually.js'
 import type { Exchange } from '../../lib/exchange.js'
-import { chain, covers, type Filter, GUARDS, type Step } from '../../lib/filters.js'
+import { chain, covers, filtersOf, type Step } from '../../lib/filters.js'
 import { type Offer, offerOf } from '../../lib/formats/offer.js'
 import type { Lender } from '../../lib/pool/lender.js'
 import { checkInstance, type ResourceClass } from '../../lib/resource.js'
 import { validatorsOf } from '../../lib/schema/ajv.js'
 import { checkerFor, isStandard, resultFilterFor } from '../../lib/schema/checker.js'
 import { Inputs } from '../../lib/schema/inputs.js'
-import { declared } from '../../lib/scope.js'
 import { settingsOf } from '../../lib/settings.js'
 import { SetupError } from '../../lib/setup.js'
 import type { Traffic } from './traffic.js'
@@ -55,7 +54,7 @@ export class Plan {
       `in ${endpoint.resource.label}, schemas.${action}`,
     )
 
-    const filters = this.#filters()
+    const filters = filtersOf(endpoint)
     const callAction: Step = (exchange) => {
       exchange.acted = true
       return (exchange.instance as Actions)[action]!(exchange.context)
@@ -83,19 +82,6 @@ export class Plan {
     if (!this.#instanceChecked) checkInstance(instance, this.endpoint.resource)
     this.#instanceChecked = true
     return (exchange.request.method === 'HEAD' ? this.#runHead : this.#run)(exchange)
-  }
-
-  #filters(): Filter[] {
-    const { scope, resource, skip } = this.endpoint
-    const all = [...declared(scope, 'filters'), ...resource.filters]
-    const names = [...GUARDS, ...all.flatMap((filter) => filter.name ?? [])]
-    const unknown = [...resource.skips.keys()].find((name) => !names.includes(name))
-    if (unknown !== undefined) {
-      throw new SetupError(
-        `${resource.label} skips "${unknown}", which is no filter of its own or of its scope. It can skip ${names.join(', ')}.`,
-      )
-    }
-    return all.filter(({ name }) => name === undefined || !skip.includes(name))
   }
 
   #compile<T>(

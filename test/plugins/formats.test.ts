@@ -189,6 +189,21 @@ t.test('each limit holds in every format, and lets its own size through', async 
   t.match(await read('text/plain', Readable.from('x'.repeat(101).split(''))), { status: 413 })
 })
 
+t.test('a caller who is still sending gets its refusal, not a reset', async (t) => {
+  const app = await build(t, mirror, { bodyLimit: 1000 })
+  await listen(app)
+  const size = 8_000_000
+  for (const [method, status] of [
+    ['POST', 413],
+    ['NONSENSE', 400],
+  ]) {
+    const client = open(app, `${method} / HTTP/1.1\r\nHost: a\r\nContent-Length: ${size}\r\n\r\n`)
+    t.error(await new Promise((resolve) => client.write(Buffer.alloc(size, 'x'), resolve)))
+    await client.ended
+    t.match(client.text, `HTTP/1.1 ${status} `)
+  }
+})
+
 t.test('a slow upload times out, and the server goes on', async (t) => {
   const app = await build(t, mirror, { requestTimeout: 100 })
   const url = await listen(app)

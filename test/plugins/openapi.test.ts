@@ -5,7 +5,7 @@ import { Validator } from '@seriousme/openapi-schema-validator'
 import openapiTS, { astToString } from 'openapi-typescript'
 import t from 'tap'
 import { z } from 'zod'
-import { authorize, basicAuth, NotFound, pooled } from 'restmap'
+import { authorize, basicAuth, conditional, NotFound, pooled } from 'restmap'
 import { typeErrors } from '../compile.js'
 import { build, listen } from '../helpers.js'
 
@@ -25,6 +25,10 @@ const tree = z.object({
 })
 
 class Products {
+  static filters = [
+    conditional(() => undefined, { only: ['update'] }),
+    conditional(() => undefined, { only: ['show'] }),
+  ]
   static schemas = {
     index: {
       params: z.object({
@@ -135,7 +139,7 @@ t.test('the document has exactly the actions, each described', async (t) => {
     'query q string true',
     'query price[max] number false',
   ])
-  t.strictSame(places(show), ['path id number true'])
+  t.strictSame(places(show), ['path id number true', 'header If-None-Match string false'])
   t.strictSame(places(cancel), ['query force boolean false', 'path job-id integer true'])
   t.strictSame(json(cancel.requestBody).required, ['why'])
   t.strictSame(json(create.requestBody).required, ['title', 'price'])
@@ -146,6 +150,7 @@ t.test('the document has exactly the actions, each described', async (t) => {
     'text/xml',
     'application/x-www-form-urlencoded',
   ])
+  t.ok(show.responses[304] && patch.responses[412].content)
   t.ok(show.responses[200].content['application/pdf'])
   t.strictSame(Object.keys(create.responses), [
     '201',

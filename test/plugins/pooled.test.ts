@@ -136,6 +136,17 @@ t.test(
   },
 )
 
+t.test('a hang-up just before a stream begins is no failure', async (t) => {
+  const { app, events } = await serve(
+    t,
+    ({ request }) => (request.raw.socket.destroy(), new Readable({ read() {} })),
+  )
+  await open(app, POST).ended
+  await until(() => events.length > 0)
+  await sleep(10)
+  t.strictSame([events, app.logged], [['reset'], []])
+})
+
 t.test('pipelined requests that are dropped give their instances back', async (t) => {
   const { app, pool } = await serve(t, () => new Readable({ read() {} }), { max: 2 })
   const client = open(app, POST.repeat(3))

@@ -221,6 +221,10 @@ t.test('a body that gives no params is refused, not ignored', async (t) => {
     status: 422,
     detail: /Content-Type/,
   })
+  t.match((await post(app, '/', XML, '<task><due>2026-01-02</due></task>')).json(), {
+    status: 422,
+    detail: /^task: .*<hash>/,
+  })
   t.equal((await post(app, '/', JSON_TYPE, '[{}]')).statusCode, 422)
   t.strictSame(
     (await post(app, '/', XML, '<hash><due/></hash>')).json(),
@@ -327,6 +331,42 @@ t.test('unions, references and open objects declare what they say', async (t) =>
       .length,
     1,
   )
+})
+
+t.test('a recursive schema works by any name, and its cost is bounded', async (t) => {
+  const tree = z.object({
+    items: z.array(z.object({})).optional(),
+    get child() {
+      return tree.optional()
+    },
+  })
+  const app = await build(t, {
+    '/zod': checked(tree),
+    '/root': checked(object({ n: integer, child: { $ref: '#' } })),
+    '/id': checked({ $id: 'Tree', ...object({ n: integer, child: { $ref: 'Tree' } }) }),
+    '/cyclic': checked(
+      Type.Cyclic(
+        {
+          Tree: Type.Object({
+            n: Type.Optional(Type.Integer()),
+            child: Type.Optional(Type.Ref('Tree')),
+          }),
+        },
+        'Tree',
+      ),
+    ),
+  })
+  for (const url of ['/root', '/id', '/cyclic']) {
+    t.strictSame(
+      (await post(app, url, FORM, 'child[child][n]=1&child[z]=1')).json(),
+      { child: { child: { n: 1 } } },
+      url,
+    )
+  }
+  const deep = (count) =>
+    `${'{"child":'.repeat(90)}{"items":[${Array(count).fill(1)}]}${'}'.repeat(90)}`
+  t.equal((await post(app, '/zod', JSON_TYPE, deep(5))).statusCode, 422)
+  t.match((await post(app, '/zod', JSON_TYPE, deep(50_000))).json(), { code: 'LIMIT_EXCEEDED' })
 })
 
 t.test('messages say what is allowed, and pointers escape their keys', async (t) => {

@@ -13,7 +13,6 @@ import restmap, {
   type Filter,
   NotFound,
   Pool,
-  type Principal,
   pooled,
 } from 'restmap'
 
@@ -253,7 +252,7 @@ await app.register(authorize, {
   roles: {
     user: {
       Orders: {
-        show: ({ params }: Context<{ id: string }> & { principal: Principal }) => params.id === '1',
+        show: ({ params }: Context<{ id: string }>) => params.id === '1',
       },
     },
   },

@@ -17,11 +17,11 @@ const change = fields.partial().extend(member.shape)
 const search = paging.extend({ q: z.string().max(200).optional() })
 
 const unchanged = conditional(
-  async ({ params, state }) => {
+  async ({ params, state }: Context<typeof member>) => {
     const row = await state.tx
       .selectFrom('products')
       .select('version')
-      .where('id', '=', Number(params.id))
+      .where('id', '=', params.id)
       .executeTakeFirst()
     return row && { etag: row.version }
   },

@@ -10,7 +10,8 @@ import { buy, CARD, eventually, makeCertificate, newFile, openShop, smtpServer }
 async function start(t, env) {
   const args = ['--import=tsx', '--conditions=restmap-source', 'examples/shop/server.ts']
   const child = spawn(process.execPath, args, {
-    env: { PATH: process.env.PATH, PORT: '0', ...env },
+    // tap would count this process's coverage, and misread it, since tsx lays out code differently.
+    env: { PATH: process.env.PATH, PORT: '0', _TAPJS_PROCESSINFO_COVERAGE_: '0', ...env },
   })
   t.after(() => child.kill('SIGKILL'))
   const exited = once(child, 'close')

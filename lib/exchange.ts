@@ -51,8 +51,8 @@ export class Exchange {
   /** Whether the error handler has taken over, and the error that it is dealing with. */
   failed = false
   error: Error | undefined
-  /** Takes an Error that the rescue handler now running gives to `reply.send`. */
-  onErrorSent: ((error: Error) => void) | undefined
+  /** The Errors that the rescue handler now running has given to `reply.send`. */
+  errorsSent: Error[] | undefined
   reported = false
   /** Texts to keep out of the log, beside those that a key gives away. */
   secrets: string[] | undefined

@@ -23,7 +23,7 @@ function send(this: FastifyReply, ...given: [payload?: unknown]): FastifyReply {
   // Fastify sends what an async handler resolves to, even while that handler's error is being rescued.
   if (exchange.failed && given.length === 1 && payload === undefined) return this
   const asItIs = payload === undefined || typeof payload === 'string' || payload instanceof Error
-  if (exchange.onErrorSent && payload instanceof Error) exchange.onErrorSent(payload)
+  if (exchange.errorsSent && payload instanceof Error) exchange.errorsSent.push(payload)
   else if (asItIs) exchange.send(payload)
   else {
     if (exchange.acted && !exchange.failed) setSuccessStatus(exchange, payload)

@@ -8,9 +8,9 @@ import {
   ROLES,
   shelves,
 } from './domain.js'
-import { requireFromRoot } from './root.js'
+import { importFromRoot } from './root.js'
 
-const Fastify = requireFromRoot('fastify')
+const Fastify = await importFromRoot('fastify')
 
 export async function listen(setUp, address) {
   const app = Fastify()
@@ -48,7 +48,7 @@ export const apps = {
 
   async auth(app) {
     app.decorateRequest('user', null)
-    await app.register(requireFromRoot('@fastify/basic-auth'), {
+    await app.register(await importFromRoot('@fastify/basic-auth'), {
       authenticate: { realm: 'bench' },
       validate(username, password, request, _reply, done) {
         request.user = findUser(username, password)

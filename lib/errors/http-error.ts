@@ -16,6 +16,9 @@ export interface HttpErrorOptions {
 // Node's reason phrases for these two change between versions, and a code must not.
 const PINNED_CODES: Record<number, string> = { 413: 'PAYLOAD_TOO_LARGE', 422: 'INVALID' }
 
+// False under --frozen-intrinsics.
+const CAN_SKIP_STACKS = Reflect.set(Error, 'stackTraceLimit', Error.stackTraceLimit)
+
 export function isErrorStatus(status: unknown): status is number {
   return Number.isInteger(status) && (status as number) >= 400 && (status as number) <= 599
 }
@@ -55,9 +58,10 @@ export class HttpError extends Error {
     const { stackTraceLimit } = Error
     const message = detail === undefined ? title : String(detail)
     const cause = 'cause' in options ? { cause: options.cause } : undefined
-    if (status < 500) Reflect.set(Error, 'stackTraceLimit', 0)
+    const stackless = status < 500 && CAN_SKIP_STACKS
+    if (stackless) Error.stackTraceLimit = 0
     super(message, cause)
-    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit)
+    if (stackless) Error.stackTraceLimit = stackTraceLimit
     this.name = new.target.name
     this.status = status
     this.title = title

@@ -111,7 +111,9 @@ function closest(
     if (spent.includes(rule)) continue
     for (const matcher of rule.matchers) {
       const far = distance(matcher, error, chain)
-      if (far <= least) [best, least] = [rule, far]
+      if (far > least) continue
+      best = rule
+      least = far
     }
   }
   return best

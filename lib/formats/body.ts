@@ -21,7 +21,8 @@ export function readBody(
   const { headers } = request
   const limit = request.routeOptions.bodyLimit
   // By Fastify's convention, this marks a stream that a hook has inflated already.
-  const coding = 'receivedEncodedLength' in stream ? undefined : headers['content-encoding']
+  const sentCoding = headers['content-encoding']
+  const coding = sentCoding && 'receivedEncodedLength' in stream ? undefined : sentCoding
 
   collect(stream, Number(headers['content-length']), limit, function onBytes(error, bytes) {
     if (error) {

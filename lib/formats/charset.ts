@@ -43,8 +43,11 @@ function declaredEncoding(bytes: Buffer): string | undefined {
 
 export function decode(bytes: Buffer, charset: string): string {
   let text: string | undefined
-  if (UTF8.test(charset)) text = isUtf8(bytes) ? bytes.toString() : undefined
-  else if (ASCII.test(charset)) text = isAscii(bytes) ? bytes.toString() : undefined
+  if (charset === 'UTF-8' || UTF8.test(charset)) {
+    text = bytes.toString()
+    // Bad bytes become U+FFFD, which a caller may also have meant.
+    if (text.includes('\uFFFD') && !isUtf8(bytes)) text = undefined
+  } else if (ASCII.test(charset)) text = isAscii(bytes) ? bytes.toString() : undefined
   else text = decodeLegacy(bytes, charset)
   if (text !== undefined) return text
   throw new MalformedBody(

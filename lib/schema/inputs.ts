@@ -43,14 +43,15 @@ export class Inputs {
   read(exchange: Exchange): Eventually<void> {
     const { variables, limits, params, body } = this.#rules
     const { request } = exchange
-    const path = request.params as Fields
     const query = readQuery(request.url, limits)
-    const merged = mergeParams(request.body, query, path, variables)
-    exchange.params = merged
-    if (!params && !body) {
-      exchange.body = request.body
-      return
-    }
+    exchange.params = mergeParams(request.body, query, request.params as Fields, variables)
+    if (params || body) return this.#checkAll(exchange, query)
+    exchange.body = request.body
+  }
+
+  #checkAll(exchange: Exchange, query: Fields | undefined): Eventually<void> {
+    const { variables, params, body } = this.#rules
+    const { request } = exchange
     if (!body) refuseUnusable(request.body, params!.shape, variables)
     // @fastify/multipart has a parser of its own, and its fields are text too.
     exchange.textBody ||= request.mediaType === 'multipart/form-data'
@@ -61,18 +62,19 @@ export class Inputs {
           const all = [...(ofBody?.errors ?? []), ...(ofParams?.errors ?? [])]
           throw new Invalid({}, { errors: onePerField(all, (error) => error) })
         }
+        const checked = ofBody?.value
         if (ofParams) exchange.params = ofParams.value as Fields
         else {
           // Of the body, only what passed its schema is merged.
-          const checked = ofBody!.value
+          const fields = query && isFields(checked) ? { ...query, ...checked } : checked
           exchange.params = mergeParams(
-            isFields(checked) ? { ...query, ...checked } : query,
+            isFields(fields) ? fields : query,
             undefined,
-            path,
+            request.params as Fields,
             variables,
           )
         }
-        exchange.body = ofBody ? ofBody.value : sentPart(exchange.params, request.body)
+        exchange.body = ofBody ? checked : sentPart(exchange.params!, request.body)
       }),
     )
   }

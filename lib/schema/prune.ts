@@ -7,7 +7,10 @@ import type { Shape } from './shape.js'
 export function isPruned(shape: Shape | undefined, value: unknown): boolean {
   if (!shape || shape.secret) return false
   if (typeof value !== 'object' || value === null) return typeof value !== 'function'
-  if (shape.opaque) return true
+  return shape.opaque || holdsOnlyPruned(shape, value)
+}
+
+function holdsOnlyPruned(shape: Shape, value: object): boolean {
   if (shape.choices) return false
   if ('toJSON' in value) return value instanceof Date
   const prototype: unknown = Object.getPrototypeOf(value)
@@ -18,8 +21,15 @@ export function isPruned(shape: Shape | undefined, value: unknown): boolean {
     return true
   }
   if (prototype !== Object.prototype) return false
-  for (const key in value) if (!isPruned(shape.field(key), (value as Fields)[key])) return false
-  return shape.defaults.every(([key]) => Object.hasOwn(value, key))
+  let place = 0
+  for (const key in value) {
+    if (!isPruned(shape.fieldAt(place++, key), (value as Fields)[key])) return false
+  }
+  return shape.defaults.length === 0 || hasDefaults(shape, value)
+}
+
+function hasDefaults({ defaults }: Shape, value: object): boolean {
+  return defaults.every(([key]) => Object.hasOwn(value, key))
 }
 
 /** For input. With `fill`, absent keys get their defaults. */

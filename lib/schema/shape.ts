@@ -27,6 +27,7 @@ export class Shape {
   readonly id: number
   readonly #family: ShapeFamily
   #alternatives?: Shape[]
+  #listed?: [string, Shape | undefined][]
 
   constructor(family: ShapeFamily, id: number) {
     this.#family = family
@@ -63,6 +64,13 @@ export class Shape {
     if (listed || this.properties.has(key)) return listed
     for (const [pattern, shape] of this.patterns) if (pattern.test(key)) return shape
     return this.others
+  }
+
+  /** The same, and quicker for a key that stands at its place in the schema, as most do. */
+  fieldAt(place: number, key: string): Shape | undefined {
+    const listed = (this.#listed ??= [...this.properties])
+    const guess = place < listed.length ? listed[place] : undefined
+    return guess?.[0] === key ? guess[1] : this.field(key)
   }
 
   item(index: number): Shape | undefined {

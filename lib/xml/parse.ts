@@ -1,6 +1,8 @@
 // The full lane: any XML 1.0 document, checked for well-formedness and read by fast-xml-parser.
 
-import { XMLParser } from 'fast-xml-parser'
+import type { XMLParser } from 'fast-xml-parser'
+import { APOLOGY, errorFor } from '../errors/convert.js'
+import { andThen, type Eventually } from '../eventually.js'
 import { type Element, resolve } from './syntax.js'
 import { wellFormedRoot } from './well-formed.js'
 
@@ -10,7 +12,7 @@ interface Node {
 }
 
 // Every option here turns off something that would alter the data.
-const parser = new XMLParser({
+const OPTIONS = {
   preserveOrder: true,
   ignoreAttributes: false,
   attributeNamePrefix: '',
@@ -20,17 +22,27 @@ const parser = new XMLParser({
   cdataPropName: '#cdata',
   maxNestedTags: Infinity,
   jPath: false,
-})
+}
+
+let parser: XMLParser | undefined
+
+/** Most apps never leave the fast lane, and are spared the library's memory and loading time. */
+async function loadParser(): Promise<XMLParser> {
+  const library = await import('fast-xml-parser').catch((cause: unknown) => {
+    throw errorFor(500, APOLOGY, { cause })
+  })
+  return (parser ??= new library.XMLParser(OPTIONS))
+}
 
 // The parser refuses or renames `constructor`, `toString` and the like, and splits a name at
 // U+1680 and U+FEFF. So it is shown each name in a disguise.
 const disguise = (name: string): string => `$${name.replace(/[\u1680\uFEFF]/g, encodeURIComponent)}`
 const reveal = (name: string): string => decodeURIComponent(name.slice(1))
 
-/** The root element. Line ends must be `\n`. */
-export function parse(xml: string, depth: number): Element {
-  const [root] = parser.parse(wellFormedRoot(xml, depth, disguise)) as Node[]
-  return toElement(root!)
+/** The root element, at once after the first document. Line ends must be `\n`. */
+export function parse(xml: string, depth: number): Eventually<Element> {
+  const root = wellFormedRoot(xml, depth, disguise)
+  return andThen(parser ?? loadParser(), (loaded) => toElement((loaded.parse(root) as Node[])[0]!))
 }
 
 function toElement(node: Node): Element {

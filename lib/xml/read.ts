@@ -1,8 +1,9 @@
+import { andThen } from '../eventually.js'
 import { Dialect, EMPTY } from './dialect.js'
 import { remembering, toKey } from './names.js'
 import { parse } from './parse.js'
 import { scan } from './scan.js'
-import { isBlank } from './syntax.js'
+import { type Element, isBlank } from './syntax.js'
 
 export interface ReadOptions {
   /** The root names whose children are the body, or `true` for any. Default `['hash']`. */
@@ -18,9 +19,7 @@ export function xmlReader({ unwrap = ['hash'], dasherize = false }: ReadOptions 
   const keyFor = remembering((name) => toKey(name, dasherize))
   const wrappers = typeof unwrap === 'boolean' ? [] : unwrap.map(keyFor)
 
-  return function readXml(text, depth) {
-    const xml = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text
-    const root = scan(xml, depth) ?? parse(xml, depth)
+  function toBody(root: Element): unknown {
     const key = keyFor(root.name)
     const dialect = new Dialect(keyFor)
     if (unwrap === true || wrappers.includes(key)) {
@@ -29,5 +28,10 @@ export function xmlReader({ unwrap = ['hash'], dasherize = false }: ReadOptions 
     }
     const fields = dialect.fields([root])
     return key === 'objects' && Array.isArray(fields.objects) ? fields.objects : fields
+  }
+
+  return function readXml(text, depth) {
+    const xml = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text
+    return andThen(scan(xml, depth) ?? parse(xml, depth), toBody)
   }
 }

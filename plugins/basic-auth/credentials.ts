@@ -2,7 +2,7 @@
 // ends the process, or lets the request in, for several things that a `validate` might return.
 
 import { isUtf8 } from 'node:buffer'
-import fastifyBasicAuth, { type FastifyBasicAuthOptions } from '@fastify/basic-auth'
+import type { FastifyBasicAuthOptions } from '@fastify/basic-auth'
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 
 export type Credentials = [username: string, password: string]
@@ -33,7 +33,7 @@ export async function credentialReader(
   let parse!: FastifyInstance['basicAuth']
   // A scope of its own keeps the library's decorator out of the app.
   await fastify.register(async function basicAuthLibrary(scope) {
-    await scope.register(fastifyBasicAuth, { validate, header, strictCredentials })
+    await scope.register(import('@fastify/basic-auth'), { validate, header, strictCredentials })
     parse = scope.basicAuth
   })
   const ignore = (): void => {}

@@ -82,10 +82,9 @@ class Rescue {
         : this.#offer(thrown, thrown !== exchange.error || !known)
     if (error instanceof HttpError) exchange.reply.raw.statusCode = error.status
     const ownsRule = exchange.rescues?.some((rules) => rules.includes(rule))
-    let sent: Error | undefined
-    exchange.onErrorSent = (given) => (sent = given)
+    const sent: Error[] = (exchange.errorsSent = [])
     const ended = (step: () => boolean | void): void => {
-      exchange.onErrorSent = undefined
+      exchange.errorsSent = undefined
       this.#step(step)
     }
     attempt(
@@ -97,8 +96,8 @@ class Rescue {
         ),
       (returned) =>
         ended(() => {
-          const result = sent ?? returned
-          if (sent) exchange.deferred = false
+          const result = sent.at(-1) ?? returned
+          if (sent.length > 0) exchange.deferred = false
           if (result instanceof HttpError) return this.#answer(result, undefined)
           if (result instanceof Error) return passOn(result)
           return this.#answer(error instanceof HttpError ? error : known, result)

@@ -8,7 +8,7 @@ import { ERROR_BODIES } from '../../lib/errors/formats.js'
 import type { HttpError } from '../../lib/errors/http-error.js'
 import { logFailure, report, reportLate } from '../../lib/errors/report.js'
 import { InternalServerError } from '../../lib/errors/statuses.js'
-import type { Exchange } from '../../lib/exchange.js'
+import { type Exchange, exchangeOf } from '../../lib/exchange.js'
 import { writeJson } from '../../lib/formats/json.js'
 import { JSON_FORMAT, offerOf } from '../../lib/formats/offer.js'
 import { addVary, isBinary, render, sendValue } from '../../lib/respond.js'
@@ -28,8 +28,9 @@ const OF_SUCCESS =
 /** Takes back what was set for a response that will not be sent, and chooses the error's format. */
 export function resetReply(exchange: Exchange, status: number): void {
   const { request, reply } = exchange
-  for (const [name, value] of Object.entries(reply.getHeaders())) {
-    const forbidsCaching = name === 'cache-control' && value === 'no-store'
+  const headers = reply.getHeaders()
+  for (const name in headers) {
+    const forbidsCaching = name === 'cache-control' && headers[name] === 'no-store'
     if (OF_SUCCESS.test(name) && !forbidsCaching) reply.removeHeader(name)
   }
   reply.serializer(null as never)
@@ -77,10 +78,13 @@ function guard(exchange: Exchange, status: number): void {
   const { reply } = exchange
   reply.raw.statusCode = status
   exchange.originalSend ??= reply.send
-  reply.send = (failure?: unknown): FastifyReply => {
-    if (!reply.sent && failure !== undefined) lastResort(exchange, failure)
-    return reply
-  }
+  // No closure: V8 puts one that is assigned to a property in the old heap, and with it the request.
+  reply.send = sendAfterFailure
+}
+
+function sendAfterFailure(this: FastifyReply, failure?: unknown): FastifyReply {
+  if (!this.sent && failure !== undefined) lastResort(exchangeOf(this.request), failure)
+  return this
 }
 
 function renderError(exchange: Exchange, error: HttpError, stack?: string): Rendered {

@@ -24,6 +24,9 @@ const DIALECTS = [false, true].map((dasherize) => ({
 }))
 const NOT_IN_XML = /[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu
 
+// The full lane is sync once its library has loaded.
+await parse('<a/>', 1)
+
 /** For a step that may not refuse, not even with a 4xx. */
 function surely<T>(problem: string, step: () => T): T {
   try {

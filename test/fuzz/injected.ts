@@ -36,7 +36,7 @@ async function send(request: Request, random: Random): Promise<void> {
   const { statusCode, headers, body } = await app.inject(sent)
   if (statusCode >= 500) throw new Finding(`the app answers ${statusCode}`, { sent, body })
   try {
-    if (/xml/.test(String(headers['content-type']))) readXml(body, Infinity)
+    if (/xml/.test(String(headers['content-type']))) await readXml(body, Infinity)
     else if (body) JSON.parse(body)
   } catch {
     throw new Finding('the response cannot be read', { sent, body })

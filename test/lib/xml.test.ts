@@ -11,6 +11,9 @@ const read = (xml, options = {}) => xmlReader(options)(xml, 100)
 const inside = (xml) => read(`<hash>${xml}</hash>`)
 const write = xmlWriter()
 
+// The full lane is sync once its library has loaded.
+await parse('<a/>', 1)
+
 t.test('reading what was written gives what JSON would', async (t) => {
   for (const dasherize of [false, true]) {
     const written = xmlWriter(dasherize)

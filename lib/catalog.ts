@@ -1,7 +1,5 @@
 import type { FastifyInstance } from 'fastify'
-import { Access } from './access.js'
 import type { Endpoint } from './endpoint.js'
-import { MethodNotAllowed } from './errors/statuses.js'
 import { writePairs } from './formats/form.js'
 import { Offer } from './formats/offer.js'
 import { type Fields, lineage } from './objects.js'
@@ -9,16 +7,6 @@ import { declared, inForce, isWithin } from './scope.js'
 import { currentSettings } from './settings.js'
 import { SetupError } from './setup.js'
 import type { Template } from './template.js'
-
-export interface ResourceRow {
-  method: string
-  path: string
-  resource: string
-  action: string
-  scope: 'singleton' | 'request' | 'pooled'
-  /** Who may call it: `anyone`, `signed in`, `nobody`, or roles such as `admin, user (rule)`. */
-  access: string
-}
 
 /** The key of the decorator that holds the catalog. */
 export const CATALOG = Symbol('restmap.catalog')
@@ -106,47 +94,4 @@ export class Catalog {
     const query = writePairs(Object.fromEntries(rest))
     return this.expand(chosen.scope, chosen.template, values) + (query && `?${query}`)
   }
-
-  describe(scope: FastifyInstance): ResourceRow[] {
-    return endpointsWithin(scope).map((endpoint) => ({
-      method: endpoint.method,
-      path: endpoint.template.text,
-      resource: endpoint.resource.name,
-      action: endpoint.action,
-      scope: endpoint.pool
-        ? 'pooled'
-        : typeof endpoint.resource.handler === 'function'
-          ? 'request'
-          : 'singleton',
-      access: new Access(endpoint).describe(),
-    }))
-  }
-}
-
-export function toTable(rows: ResourceRow[]): string {
-  const columns = ['method', 'path', 'resource', 'action', 'scope', 'access'] as const
-  const lines = [
-    columns.map((name) => name.toUpperCase()),
-    ...rows.map((row) => columns.map((name) => row[name])),
-  ]
-  const widths = columns.map((_, index) => Math.max(...lines.map((cells) => cells[index]!.length)))
-  return lines
-    .map((cells) =>
-      cells
-        .map((cell, index) => cell.padEnd(widths[index]!))
-        .join('  ')
-        .trimEnd(),
-    )
-    .join('\n')
-}
-
-export function allowHeader(endpoints: Endpoint[]): string {
-  const methods = endpoints.flatMap(({ method }) => (method === 'GET' ? ['GET', 'HEAD'] : method))
-  return [...methods, 'OPTIONS'].join(', ')
-}
-
-export function methodNotAllowed(method: string, allow: string): MethodNotAllowed {
-  return new MethodNotAllowed(`${method} is not allowed here. Use one of: ${allow}.`, {
-    headers: { allow },
-  })
 }

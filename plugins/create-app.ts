@@ -7,7 +7,8 @@ import Fastify, {
   type FastifyServerOptions,
   type RawServerDefault,
 } from 'fastify'
-import { allowHeader, catalogOf, methodNotAllowed } from '../lib/catalog.js'
+import { allowHeader, methodNotAllowed } from '../lib/allow.js'
+import { catalogOf } from '../lib/catalog.js'
 import { errorFor } from '../lib/errors/convert.js'
 import { ERROR_BODIES } from '../lib/errors/formats.js'
 import { NoRoute } from '../lib/errors/refusals.js'

@@ -6,7 +6,7 @@ function order(count, leaf = (value) => value) {
   return {
     reference: 'PO-2041-77',
     paid: leaf(true),
-    customer: { name: 'Ada Lovelace', email: 'ada@example.com', city: 'London' },
+    customer: { name: 'Example Ltd.', email: 'buy@example.com', city: 'London' },
     items: Array.from({ length: count }, (_, i) => ({
       id: leaf(1000 + i),
       sku: `SKU-${7000 + i}`,

@@ -46,10 +46,10 @@ export const missing = {
 }
 
 export const guarded = refusing(
-  get(hello.request.path, hello.answer.value, signedIn('ada:lovelace')),
+  get(hello.request.path, hello.answer.value, signedIn('buyer:secret-1')),
   { change: { headers: {} }, statuses: [401] },
-  { change: { headers: signedIn('ada:wrong') }, statuses: [401] },
-  { change: { headers: signedIn('bob:babbage') }, statuses: [403] },
+  { change: { headers: signedIn('buyer:wrong') }, statuses: [401] },
+  { change: { headers: signedIn('audit:secret-2') }, statuses: [403] },
 )
 
 export const everyShelf = shelves(1000).map((path) => get(`${path}/7`, { id: '7' }))

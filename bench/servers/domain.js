@@ -11,8 +11,8 @@ export function findRecord(id) {
 export const NOT_FOUND = { type: 'about:blank', title: 'Not Found', status: 404, code: 'NOT_FOUND' }
 
 const USERS = new Map([
-  ['ada', { password: 'lovelace', role: 'user' }],
-  ['bob', { password: 'babbage', role: 'auditor' }],
+  ['buyer', { password: 'secret-1', role: 'user' }],
+  ['audit', { password: 'secret-2', role: 'auditor' }],
 ])
 
 export function findUser(username, password) {

@@ -1,7 +1,8 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import fp from 'fastify-plugin'
-import { CATALOG, Catalog, type ResourceRow, toTable } from '../../lib/catalog.js'
+import { CATALOG, Catalog } from '../../lib/catalog.js'
 import type { Principal } from '../../lib/context.js'
+import { describe, type ResourceRow, toTable } from '../../lib/describe.js'
 import { readMap } from '../../lib/endpoint.js'
 import { checkFilter, type Filter } from '../../lib/filters.js'
 import type { ResourceMap } from '../../lib/map-types.js'
@@ -96,10 +97,10 @@ export const resources = fp<Pick<RouteOptions, 'errorHandler'>>(
       },
     )
     fastify.decorate('describeResources', function describeResources(this: FastifyInstance) {
-      return catalog.describe(this)
+      return describe(this)
     })
     fastify.decorate('printResources', function printResources(this: FastifyInstance) {
-      return toTable(catalog.describe(this))
+      return toTable(describe(this))
     })
 
     fastify.addHook('onReady', async function prepareResources() {

@@ -8,7 +8,7 @@ import type {
   RouteOptions,
   RouteShorthandOptions,
 } from 'fastify'
-import { allowHeader, methodNotAllowed } from '../../lib/catalog.js'
+import { allowHeader, methodNotAllowed } from '../../lib/allow.js'
 import { type Endpoint, ENDPOINT } from '../../lib/endpoint.js'
 import { GUARDS } from '../../lib/filters.js'
 import { toList } from '../../lib/objects.js'

@@ -64,13 +64,13 @@ export class Traffic {
     this.#closing = true
 
     // Node ends only the connections that are idle when it starts to close.
-    let cut = false
+    let cut = 0
     const poll = setInterval(() => {
       server.closeIdleConnections?.()
       const patient = performance.now() < start + SILENCE_MS
       for (const socket of this.#sockets) {
         if (!isLate() && (patient || socket.bytesRead > 0)) continue
-        cut ||= socket.bytesRead > 0 && !socket.destroyed
+        if (socket.bytesRead > 0 && !socket.destroyed) cut++
         socket.destroy()
       }
     }, POLL_MS).unref()
@@ -83,7 +83,7 @@ export class Traffic {
       const closing = this.closePools().then(() => (disposed = true))
       do await Promise.race([closing, sleep(POLL_MS)])
       while (!disposed && !isLate())
-      if (cut || !disposed || this.#running > 0) this.#logLeftovers()
+      if (cut > 0 || !disposed || this.#running > 0) this.#logLeftovers(cut)
     })
   }
 
@@ -95,9 +95,10 @@ export class Traffic {
     return new Set(catalogOf(this.#scope)!.endpoints.flatMap((endpoint) => endpoint.pool ?? []))
   }
 
-  #logLeftovers(): void {
+  #logLeftovers(connectionsCut: number): void {
     const left = [...this.#pools()].filter((pool) => pool.stats.size > 0)
     log(this.#scope, 'closeTimeout passed, so close() stopped waiting', {
+      connectionsCut,
       requestsRunning: this.#running,
       pools: left.map((pool) => ({ resource: pool.Class.name, ...pool.stats })),
     })

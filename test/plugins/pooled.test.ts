@@ -297,7 +297,12 @@ t.test('after closeTimeout, close() stops waiting and logs what was left', async
   await until(() => pool.stats.inUse === 1)
   await Promise.all([app.close(), client.ended])
   t.match(app.logged, [
-    { msg: /closeTimeout/, requestsRunning: 1, pools: [{ resource: 'Handler', inUse: 1 }] },
+    {
+      msg: /closeTimeout/,
+      connectionsCut: 1,
+      requestsRunning: 1,
+      pools: [{ resource: 'Handler', inUse: 1 }],
+    },
   ])
   held.open()
   await until(() => events.includes('dispose'))

@@ -29,9 +29,14 @@ export function toKey(name: string, dasherize: boolean): string {
   const key = dasherize ? local.replaceAll('-', '_') : local
   if (!key.includes('_x')) return key
   if (key === EMPTY_KEY) return ''
-  return key.replace(/_x([\dA-Fa-f]{4})_/g, (_, hex: string) =>
-    String.fromCharCode(parseInt(hex, 16)),
-  )
+  // `replace` would first gather every match, which is slow for a name of many escapes.
+  let plain = ''
+  let from = 0
+  for (const { 0: escaped, 1: hex, index } of key.matchAll(/_x([\dA-Fa-f]{4})_/g)) {
+    plain += key.slice(from, index) + String.fromCharCode(parseInt(hex!, 16))
+    from = index + escaped.length
+  }
+  return plain + key.slice(from)
 }
 
 /** Remembers what a conversion gave for the short names, which come again and again. */

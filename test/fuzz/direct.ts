@@ -61,14 +61,16 @@ function readsXml(text: string, random: Random): void {
 /** A large double is written as an integer that it does not equal, and so is read back as digits. */
 function withDigits(value: unknown): string {
   const isAltered = (item: unknown): boolean =>
-    Number.isInteger(item) && /^-?\d+$/.test(String(item)) && !Number.isSafeInteger(item)
+    Number.isInteger(item) &&
+    /^-?\d+$/.test(String(item)) &&
+    String(BigInt(item as number)) !== String(item)
   return JSON.stringify(value, (_, item: unknown) => (isAltered(item) ? String(item) : item))
 }
 
 function readsJson(text: string, random: Random): void {
   const value = checkPlain(readJson(text, DEPTH))
   const again = surely('written JSON cannot be read', () => readJson(writeJson(value), DEPTH))
-  expectSame('the JSON round trip changes the data', withDigits(again), withDigits(value))
+  expectSame('the JSON round trip changes the data', writeJson(again), withDigits(value))
   roundTripXml(value, random)
 }
 

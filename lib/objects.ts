@@ -35,6 +35,11 @@ export function toList<T>(value: T | readonly T[] | undefined): T[] {
   return Array.isArray(value) ? [...value] : [value as T]
 }
 
+/** Options without those set to `undefined`, which must not hide a default. */
+export function withoutUndefined(options: object): Fields {
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined))
+}
+
 /** What `JSON.stringify` would look at in place of this value. */
 export function jsonView(value: unknown, key: string): unknown {
   if (typeof value !== 'object' || value === null) return value

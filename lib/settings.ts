@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify'
 import type { ErrorFormat } from './errors/formats.js'
+import { withoutUndefined } from './objects.js'
 import { declare, declared, perScope } from './scope.js'
 import { aCount, checkOptions } from './setup.js'
 
@@ -20,8 +21,7 @@ export interface Settings extends Required<Limits> {
 }
 
 export function configure(scope: FastifyInstance, settings: Partial<Settings>): void {
-  const given = Object.entries(settings).filter(([, value]) => value !== undefined)
-  declare(scope, 'settings', Object.fromEntries(given))
+  declare(scope, 'settings', withoutUndefined(settings))
 }
 
 export function configureLimits(scope: FastifyInstance, limits: Limits = {}): void {

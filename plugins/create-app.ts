@@ -14,6 +14,7 @@ import { ERROR_BODIES } from '../lib/errors/formats.js'
 import { NoRoute } from '../lib/errors/refusals.js'
 import { quote } from '../lib/formats/position.js'
 import { linger } from '../lib/linger.js'
+import { withoutUndefined } from '../lib/objects.js'
 import { configure, settingsOf } from '../lib/settings.js'
 import { anything, checkOptions } from '../lib/setup.js'
 import { pathOf } from '../lib/url.js'
@@ -46,7 +47,7 @@ export async function createApp(options: AppOptions = {}): Promise<FastifyInstan
     ...Object.fromEntries(FASTIFY_OPTIONS.map((key) => [key, anything])),
     ...RESTMAP_OPTIONS,
   })
-  const given = Object.entries(options).filter(([, value]) => value !== undefined)
+  const given = Object.entries(withoutUndefined(options))
   const part = (ours: boolean): AppOptions =>
     Object.fromEntries(given.filter(([key]) => key in RESTMAP_OPTIONS === ours))
 

@@ -20,8 +20,8 @@ export function readBody(
 ): void {
   const { headers } = request
   const limit = request.routeOptions.bodyLimit
-  // By Fastify's convention, this marks a stream that a hook has inflated already.
   const sentCoding = headers['content-encoding']
+  // By Fastify's convention, this marks a stream that a hook has inflated already.
   const coding = sentCoding && 'receivedEncodedLength' in stream ? undefined : sentCoding
 
   collect(stream, Number(headers['content-length']), limit, function onBytes(error, bytes) {

@@ -43,6 +43,15 @@ export function describeOperation(endpoint: Endpoint): Transform {
     const parsed = inForce(scope, 'parsers').map(({ type }) => type)
     const isList = inputs.body?.type === 'array'
     const conditions = describeConditions(endpoint)
+    const responses = describeResponses(
+      endpoint,
+      access,
+      inputs.body !== undefined,
+      target,
+      document,
+    )
+    if (conditions)
+      responses[412] = { ...(responses.default as Fields), description: 'Precondition Failed' }
     const schema = {
       operationId,
       summary: schemas.summary,
@@ -55,10 +64,7 @@ export function describeOperation(endpoint: Endpoint): Transform {
       ),
       produces: offerOf(scope).types,
       headers: conditions?.headers,
-      response: {
-        ...describeResponses(endpoint, access, inputs.body !== undefined, target, document),
-        ...conditions?.responses,
-      },
+      response: { ...responses, ...conditions?.responses },
       security: document && describeSecurity(access, document),
       ...own,
     }
@@ -148,8 +154,6 @@ function describeResponses(
       errorTypes.map((type) => [type, error]),
     )
   }
-  if (describeConditions(endpoint))
-    responses[412] = { ...(responses.default as Fields), description: 'Precondition Failed' }
   return responses
 }
 

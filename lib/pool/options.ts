@@ -1,3 +1,4 @@
+import { withoutUndefined } from '../objects.js'
 import { aCount, aDelay, aFunction, checkOptions, SetupError } from '../setup.js'
 
 export interface PoolOptions<T> {
@@ -48,8 +49,7 @@ export function poolSettings<T>(
     reset: aFunction,
     dispose: aFunction,
   })
-  const given = Object.entries(options).filter(([, value]) => value !== undefined)
-  const settings = { ...DEFAULTS, ...Object.fromEntries(given) }
+  const settings = { ...DEFAULTS, ...withoutUndefined(options) }
   if (settings.min > settings.max || settings.min === Infinity) {
     throw new SetupError(
       `${where} has min ${settings.min} above max ${settings.max}. Lower min or raise max.`,

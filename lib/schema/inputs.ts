@@ -66,13 +66,8 @@ export class Inputs {
         if (ofParams) exchange.params = ofParams.value as Fields
         else {
           // Of the body, only what passed its schema is merged.
-          const fields = query && isFields(checked) ? { ...query, ...checked } : checked
-          exchange.params = mergeParams(
-            isFields(fields) ? fields : query,
-            undefined,
-            request.params as Fields,
-            variables,
-          )
+          const fields = !isFields(checked) ? query : query ? { ...query, ...checked } : checked
+          exchange.params = mergeParams(fields, undefined, request.params as Fields, variables)
         }
         exchange.body = ofBody ? checked : sentPart(exchange.params!, request.body)
       }),

@@ -1,11 +1,11 @@
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fp from 'fastify-plugin'
-import { Access } from '../lib/access.js'
-import { endpointsWithin } from '../lib/catalog.js'
-import type { Principal } from '../lib/context.js'
-import { type RoleOf, type Roles, RoleTable } from '../lib/role-table.js'
-import { declare, declared, perScope } from '../lib/scope.js'
-import { aFunction, anObject, checkOptions, kind, SetupError } from '../lib/setup.js'
+import { Access } from '../lib/access/access.js'
+import { endpointsWithin } from '../lib/map/catalog.js'
+import type { Principal } from '../lib/map/context.js'
+import { type RoleOf, type Roles, RoleTable } from '../lib/access/role-table.js'
+import { declare, declared, perScope } from '../lib/support/scope.js'
+import { aFunction, anObject, checkOptions, kind, SetupError } from '../lib/support/setup.js'
 
 export interface AuthorizeOptions {
   /** Role, then resource, then action. Whatever is not granted is refused. */

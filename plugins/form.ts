@@ -3,8 +3,8 @@ import fp from 'fastify-plugin'
 import { MalformedBody } from '../lib/errors/refusals.js'
 import { charsetOf } from '../lib/formats/charset.js'
 import { readPairs } from '../lib/formats/form.js'
-import { configureLimits, type Limits, settingsOf } from '../lib/settings.js'
-import { anObject, checkOptions } from '../lib/setup.js'
+import { configureLimits, type Limits, settingsOf } from '../lib/map/settings.js'
+import { anObject, checkOptions } from '../lib/support/setup.js'
 import { formats } from './formats.js'
 
 export interface FormOptions {

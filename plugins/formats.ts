@@ -1,12 +1,12 @@
 import type { Readable } from 'node:stream'
 import type { FastifyInstance, FastifyRequest } from 'fastify'
 import fp from 'fastify-plugin'
-import { readBody } from '../lib/formats/body.js'
+import { readBody } from '../lib/request/body.js'
 import { format, MEDIA_TYPE, type Renderer } from '../lib/formats/offer.js'
-import type { BodyParser } from '../lib/formats/parsers.js'
-import { toList } from '../lib/objects.js'
-import { declare, sealWhenReady } from '../lib/scope.js'
-import { aBoolean, aFunction, check, checkOptions, kind } from '../lib/setup.js'
+import type { BodyParser } from '../lib/request/parsers.js'
+import { toList } from '../lib/support/objects.js'
+import { declare, sealWhenReady } from '../lib/support/scope.js'
+import { aBoolean, aFunction, check, checkOptions, kind } from '../lib/support/setup.js'
 
 export interface ParserOptions {
   /** Gives the parser a Buffer in place of decoded text. */

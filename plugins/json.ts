@@ -1,6 +1,6 @@
 import fp from 'fastify-plugin'
 import { writeJson } from '../lib/formats/json.js'
-import { parseJson } from '../lib/formats/parsers.js'
+import { parseJson } from '../lib/request/parsers.js'
 
 /** JSON both ways, and plain text in. */
 export const json = fp(

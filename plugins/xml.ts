@@ -1,10 +1,10 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify'
 import fp from 'fastify-plugin'
-import { catalogOf } from '../lib/catalog.js'
+import { catalogOf } from '../lib/map/catalog.js'
 import { readJson } from '../lib/formats/json.js'
 import { JSON_FORMAT, offerOf } from '../lib/formats/offer.js'
-import { addVary, render } from '../lib/respond.js'
-import { configureLimits, type Limits, settingsOf } from '../lib/settings.js'
+import { addVary, render } from '../lib/response/respond.js'
+import { configureLimits, type Limits, settingsOf } from '../lib/map/settings.js'
 import {
   aBoolean,
   aFunction,
@@ -13,9 +13,9 @@ import {
   checkOptions,
   either,
   strings,
-} from '../lib/setup.js'
-import { type ReadOptions, xmlReader } from '../lib/xml/read.js'
-import { xmlWriter } from '../lib/xml/write.js'
+} from '../lib/support/setup.js'
+import { type ReadOptions, xmlReader } from '../lib/formats/xml/read.js'
+import { xmlWriter } from '../lib/formats/xml/write.js'
 import { formats } from './formats.js'
 
 export interface XmlOptions extends ReadOptions {

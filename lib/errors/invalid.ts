@@ -1,4 +1,4 @@
-import { toList } from '../objects.js'
+import { toList } from '../support/objects.js'
 import { type FieldError, HttpError, type HttpErrorOptions } from './http-error.js'
 
 export interface FieldMessages {

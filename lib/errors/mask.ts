@@ -1,6 +1,6 @@
 // Copies values for the log, with passwords, tokens and card numbers taken out.
 
-import { type Fields, setField } from '../objects.js'
+import { type Fields, setField } from '../support/objects.js'
 
 const MASK = '[masked]'
 const SECRET_PART =

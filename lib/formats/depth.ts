@@ -1,5 +1,5 @@
 import { LimitExceeded } from '../errors/refusals.js'
-import { isFields } from '../objects.js'
+import { isFields } from '../support/objects.js'
 
 export function tooDeep(limit: number): LimitExceeded {
   return new LimitExceeded(`The input is nested more than ${limit} levels deep.`)

@@ -2,8 +2,8 @@
 
 import type { HttpError } from '../errors/http-error.js'
 import { LimitExceeded } from '../errors/refusals.js'
-import { type Fields, isFields, setField } from '../objects.js'
-import type { Limits } from '../settings.js'
+import { type Fields, isFields, setField } from '../support/objects.js'
+import type { Limits } from '../map/settings.js'
 import { decode } from './charset.js'
 import { tooDeep } from './depth.js'
 import { quote } from './position.js'

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify'
-import { inForce, perScope } from '../scope.js'
+import { inForce, perScope } from '../support/scope.js'
 import { preferredType } from './accept.js'
 import { writeJson } from './json.js'
 

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify'
 import { MalformedBody } from '../errors/refusals.js'
-import { type Fields, isFields } from '../objects.js'
+import { type Fields, isFields } from '../support/objects.js'
 
 /** Fastify's guard on `__proto__` and `constructor.prototype`, which ordinary routes rely on. */
 export function guardPrototypes(value: unknown, config: FastifyInstance['initialConfig']): void {

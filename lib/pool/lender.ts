@@ -2,7 +2,7 @@
 // (until its reset has ended), or being disposed.
 
 import { PoolClosed, PoolExhausted } from '../errors/refusals.js'
-import { attempt, type Eventually } from '../eventually.js'
+import { attempt, type Eventually } from '../support/eventually.js'
 import type { PoolSettings, PoolStats } from './options.js'
 import { Queue } from './queue.js'
 

@@ -1,5 +1,5 @@
-import { withoutUndefined } from '../objects.js'
-import { aCount, aDelay, aFunction, checkOptions, SetupError } from '../setup.js'
+import { withoutUndefined } from '../support/objects.js'
+import { aCount, aDelay, aFunction, checkOptions, SetupError } from '../support/setup.js'
 
 export interface PoolOptions<T> {
   /** Builds an instance. A failure goes to the caller who is waiting, and is not retried. */

@@ -1,5 +1,5 @@
-import { isPending } from '../eventually.js'
-import { aFunction, check } from '../setup.js'
+import { isPending } from '../support/eventually.js'
+import { aFunction, check } from '../support/setup.js'
 import { Lender } from './lender.js'
 import { type PoolOptions, poolSettings, type PoolStats } from './options.js'
 

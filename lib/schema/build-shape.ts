@@ -1,4 +1,4 @@
-import { toList } from '../objects.js'
+import { toList } from '../support/objects.js'
 import type { Refs, SchemaNode, SchemaObject } from './refs.js'
 import { type Shape, ShapeFamily } from './shape.js'
 

@@ -3,7 +3,7 @@
 
 import { wasEmpty } from '../formats/empty.js'
 import { readDecimal, readInteger } from '../formats/numbers.js'
-import { type Fields, isFields, setField } from '../objects.js'
+import { type Fields, isFields, setField } from '../support/objects.js'
 import type { Shape } from './shape.js'
 
 // "on" is what a ticked checkbox sends.

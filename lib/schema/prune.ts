@@ -1,6 +1,6 @@
 // A value without the keys that its schema does not declare. No value is altered.
 
-import { type Fields, isFields, jsonView, setField } from '../objects.js'
+import { type Fields, isFields, jsonView, setField } from '../support/objects.js'
 import type { Shape } from './shape.js'
 
 /** Whether pruning would change nothing. It mostly would not, and looking costs less than copying. */

@@ -1,4 +1,4 @@
-import { SetupError } from '../setup.js'
+import { SetupError } from '../support/setup.js'
 
 /** The keywords that restmap itself looks at. The rest are the validator's. */
 export interface SchemaObject {

@@ -1,7 +1,7 @@
 // What a JSON Schema says about structure, worked out once: which types, keys and items a value
 // may have. Fitting and pruning read this. Whether a value is valid is the validator's business.
 
-import type { Fields } from '../objects.js'
+import type { Fields } from '../support/objects.js'
 
 export class Shape {
   /** Absent where any type will do. `number` covers `integer`. */

@@ -1,5 +1,5 @@
 import { Invalid, pointerTo } from '../errors/invalid.js'
-import { isFields } from '../objects.js'
+import { isFields } from '../support/objects.js'
 import type { Shape } from './shape.js'
 
 /**

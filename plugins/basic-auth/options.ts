@@ -1,7 +1,7 @@
 import { timingSafeEqual } from 'node:crypto'
 import type { FastifyRequest } from 'fastify'
-import type { Principal } from '../../lib/context.js'
-import type { Eventually } from '../../lib/eventually.js'
+import type { Principal } from '../../lib/map/context.js'
+import type { Eventually } from '../../lib/support/eventually.js'
 import {
   aBoolean,
   aFunction,
@@ -12,7 +12,7 @@ import {
   kind,
   SetupError,
   strings,
-} from '../../lib/setup.js'
+} from '../../lib/support/setup.js'
 
 type Verify = (
   username: string,

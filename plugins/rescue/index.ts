@@ -1,18 +1,25 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify'
 import fp from 'fastify-plugin'
 import { errorFor } from '../../lib/errors/convert.js'
-import type { ErrorFormat } from '../../lib/errors/formats.js'
-import { report, type Reporter } from '../../lib/errors/report.js'
+import type { ErrorFormat } from '../../lib/errors/bodies.js'
+import { report, type Reporter } from '../../lib/request/report.js'
 import {
   type Matched,
   type Matcher,
   type RescueHandler,
   rescueRule,
-} from '../../lib/errors/rescue-table.js'
-import { exchangeOf } from '../../lib/exchange.js'
-import { declare, sealWhenReady } from '../../lib/scope.js'
-import { configure } from '../../lib/settings.js'
-import { aBoolean, aFunction, check, checkOptions, either, exactly } from '../../lib/setup.js'
+} from '../../lib/map/rescue-table.js'
+import { exchangeOf } from '../../lib/request/exchange.js'
+import { declare, sealWhenReady } from '../../lib/support/scope.js'
+import { configure } from '../../lib/map/settings.js'
+import {
+  aBoolean,
+  aFunction,
+  check,
+  checkOptions,
+  either,
+  exactly,
+} from '../../lib/support/setup.js'
 import { handleError } from './handle.js'
 import { watchHandlers } from './origin.js'
 

@@ -2,12 +2,12 @@
 // The `statusCode` of the first kind is not meant for our caller.
 
 import type { FastifyInstance, FastifyRequest } from 'fastify'
-import { ENDPOINT } from '../../lib/endpoint.js'
+import { ENDPOINT } from '../../lib/map/endpoint.js'
 import type { HttpError } from '../../lib/errors/http-error.js'
 import { MalformedBody } from '../../lib/errors/refusals.js'
-import { type Exchange, exchangeOf } from '../../lib/exchange.js'
-import { unsupportedType } from '../../lib/formats/parsers.js'
-import { hasHungUp } from '../../lib/hang-up.js'
+import { type Exchange, exchangeOf } from '../../lib/request/exchange.js'
+import { unsupportedType } from '../../lib/request/parsers.js'
+import { hasHungUp } from '../../lib/request/hang-up.js'
 
 const WATCHED = Symbol('restmap.watched')
 const BEGUN = Symbol('restmap.begun')

@@ -2,19 +2,19 @@
 
 import { validateHeaderName, validateHeaderValue } from 'node:http'
 import type { FastifyReply } from 'fastify'
-import { endpointOf } from '../../lib/endpoint.js'
+import { endpointOf } from '../../lib/map/endpoint.js'
 import { APOLOGY, asError } from '../../lib/errors/convert.js'
-import { ERROR_BODIES } from '../../lib/errors/formats.js'
+import { ERROR_BODIES } from '../../lib/errors/bodies.js'
 import type { HttpError } from '../../lib/errors/http-error.js'
-import { logFailure, report, reportLate } from '../../lib/errors/report.js'
+import { logFailure, report, reportLate } from '../../lib/request/report.js'
 import { InternalServerError } from '../../lib/errors/statuses.js'
-import { type Exchange, exchangeOf } from '../../lib/exchange.js'
+import { type Exchange, exchangeOf } from '../../lib/request/exchange.js'
 import { writeJson } from '../../lib/formats/json.js'
 import { JSON_FORMAT, offerOf } from '../../lib/formats/offer.js'
-import { addVary, isBinary, render, sendValue } from '../../lib/respond.js'
-import { settingsOf } from '../../lib/settings.js'
-import { extensionOf } from '../../lib/url.js'
-import { writeProblemXml } from '../../lib/xml/write.js'
+import { addVary, isBinary, render, sendValue } from '../../lib/response/respond.js'
+import { settingsOf } from '../../lib/map/settings.js'
+import { extensionOf } from '../../lib/support/url.js'
+import { writeProblemXml } from '../../lib/formats/xml/write.js'
 
 type Rendered = [contentType: string, body: string | Buffer]
 

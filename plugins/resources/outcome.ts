@@ -2,11 +2,11 @@
 
 import { Readable } from 'node:stream'
 import { asError } from '../../lib/errors/convert.js'
-import { reportLate } from '../../lib/errors/report.js'
-import type { Exchange } from '../../lib/exchange.js'
-import { hasHungUp } from '../../lib/hang-up.js'
-import { sendValue } from '../../lib/respond.js'
-import { setSuccessStatus } from '../../lib/success.js'
+import { reportLate } from '../../lib/request/report.js'
+import type { Exchange } from '../../lib/request/exchange.js'
+import { hasHungUp } from '../../lib/request/hang-up.js'
+import { sendValue } from '../../lib/response/respond.js'
+import { setSuccessStatus } from '../../lib/response/success.js'
 
 export function answer(exchange: Exchange, result: unknown): void {
   if (result instanceof Error) return fail(exchange, result)

@@ -2,13 +2,13 @@
 // be empty, and it decodes a path before it looks for a suffix.
 
 import type { FastifyInstance, FastifyRequest, onRequestHookHandler } from 'fastify'
-import type { Endpoint } from '../../lib/endpoint.js'
+import type { Endpoint } from '../../lib/map/endpoint.js'
 import { MalformedUrl } from '../../lib/errors/refusals.js'
-import { exchangeOf } from '../../lib/exchange.js'
+import { exchangeOf } from '../../lib/request/exchange.js'
 import { offerOf } from '../../lib/formats/offer.js'
-import { currentSettings } from '../../lib/settings.js'
-import type { Template } from '../../lib/template.js'
-import { extensionOf, pathOf } from '../../lib/url.js'
+import { currentSettings } from '../../lib/map/settings.js'
+import type { Template } from '../../lib/map/template.js'
+import { extensionOf, pathOf } from '../../lib/support/url.js'
 
 type Params = Record<string, string>
 type UrlTest = (url: string) => boolean

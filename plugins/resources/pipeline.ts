@@ -3,8 +3,8 @@
 
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { NotAcceptable } from '../../lib/errors/statuses.js'
-import { isPending } from '../../lib/eventually.js'
-import { type Exchange, exchangeOf } from '../../lib/exchange.js'
+import { isPending } from '../../lib/support/eventually.js'
+import { type Exchange, exchangeOf } from '../../lib/request/exchange.js'
 import { answer, fail } from './outcome.js'
 import { fitsTemplate } from './paths.js'
 import type { Plan } from './plan.js'

@@ -8,12 +8,12 @@ import type {
   RouteOptions,
   RouteShorthandOptions,
 } from 'fastify'
-import { allowHeader, methodNotAllowed } from '../../lib/allow.js'
-import { type Endpoint, ENDPOINT } from '../../lib/endpoint.js'
-import { GUARDS } from '../../lib/filters.js'
-import { toList } from '../../lib/objects.js'
-import { describeOperation, hideOperation } from '../../lib/openapi/operation.js'
-import { SetupError } from '../../lib/setup.js'
+import { allowHeader, methodNotAllowed } from '../../lib/map/allow.js'
+import { type Endpoint, ENDPOINT } from '../../lib/map/endpoint.js'
+import { GUARDS } from '../../lib/map/filter.js'
+import { toList } from '../../lib/support/objects.js'
+import { describeOperation, hideOperation } from '../../lib/describe/openapi/operation.js'
+import { SetupError } from '../../lib/support/setup.js'
 import { fitsTemplate, type RouterPath, routerPaths } from './paths.js'
 import { admit, serve } from './pipeline.js'
 import type { Plan } from './plan.js'

@@ -1,0 +1,37 @@
+import { andThen } from '../../support/eventually.js'
+import { Dialect, EMPTY } from './dialect.js'
+import { remembering, toKey } from './names.js'
+import { parse } from './parse.js'
+import { scan } from './scan.js'
+import { type Element, isBlank } from './syntax.js'
+
+export interface ReadOptions {
+  /** The root names whose children are the body, or `true` for any. Default `['hash']`. */
+  unwrap?: readonly string[] | boolean
+  /** Reads `first-name` as `first_name`, and writes it back so. */
+  dasherize?: boolean
+}
+
+export function xmlReader({ unwrap = ['hash'], dasherize = false }: ReadOptions = {}): (
+  text: string,
+  depth: number,
+) => unknown {
+  const keyFor = remembering((name) => toKey(name, dasherize))
+  const wrappers = typeof unwrap === 'boolean' ? [] : unwrap.map(keyFor)
+
+  function toBody(root: Element): unknown {
+    const key = keyFor(root.name)
+    const dialect = new Dialect(keyFor)
+    if (unwrap === true || wrappers.includes(key)) {
+      const value = dialect.value(root)
+      return value === EMPTY || (typeof value === 'string' && isBlank(value)) ? {} : value
+    }
+    const fields = dialect.fields([root])
+    return key === 'objects' && Array.isArray(fields.objects) ? fields.objects : fields
+  }
+
+  return function readXml(text, depth) {
+    const xml = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text
+    return andThen(scan(xml, depth) ?? parse(xml, depth), toBody)
+  }
+}

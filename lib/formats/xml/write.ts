@@ -1,0 +1,92 @@
+import { type Fields, jsonView } from '../../support/objects.js'
+import { remembering, toName } from './names.js'
+import { NOT_A_CHAR } from './syntax.js'
+
+const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+// A literal carriage return would be read back as a line feed.
+const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '\r': '&#13;' }
+const UNSAFE = new RegExp(`[&<>\\r]|${NOT_A_CHAR.source}`, 'gu')
+const MAYBE_UNSAFE = /[^\t\n\x20-\x25\x27-\x3B=\x3F-\uD7FF]/
+
+function escapeText(text: string): string {
+  return MAYBE_UNSAFE.test(text) ? text.replace(UNSAFE, (char) => ESCAPES[char] ?? '\uFFFD') : text
+}
+
+/** The tags for one name, built once: joining strings is most of the cost of writing. */
+function tagsFor(name: string) {
+  const typed = (type: string): string => `<${name} type="${type}">`
+  return {
+    open: `<${name}>`,
+    close: `</${name}>`,
+    nil: `<${name} nil="true"/>`,
+    integer: typed('integer'),
+    float: typed('float'),
+    boolean: typed('boolean'),
+    string: typed('string'),
+    array: typed('array'),
+    hash: typed('hash'),
+  }
+}
+
+type Tags = ReturnType<typeof tagsFor>
+
+const [ITEM, OBJECT] = [tagsFor('item'), tagsFor('object')]
+
+/** Makes the function that writes a value so that reading it gives what JSON would have. */
+export function xmlWriter(dasherize = false): (value: unknown, root?: string) => string {
+  const tagsOf = remembering((key) => tagsFor(toName(key, dasherize)))
+
+  /** Empty for what JSON leaves out: undefined, a function or a symbol. */
+  function element(tags: Tags, value: unknown, items: Tags): string {
+    switch (typeof value) {
+      case 'string':
+        return (value === '' ? tags.string : tags.open + escapeText(value)) + tags.close
+      case 'number':
+        if (!Number.isFinite(value)) return tags.nil
+        return (Number.isSafeInteger(value) ? tags.integer : tags.float) + value + tags.close
+      case 'boolean':
+        return tags.boolean + value + tags.close
+      case 'bigint':
+        return tags.open + value + tags.close
+      case 'object':
+        if (value === null) return tags.nil
+        return Array.isArray(value) ? list(tags, value, items) : hash(tags, value as Fields)
+      default:
+        return ''
+    }
+  }
+
+  function list(tags: Tags, values: unknown[], items: Tags): string {
+    let xml = tags.array
+    for (let i = 0; i < values.length; i++) {
+      xml += element(items, jsonView(values[i], String(i)), ITEM) || items.nil
+    }
+    return xml + tags.close
+  }
+
+  function hash(tags: Tags, fields: Fields): string {
+    let xml = ''
+    for (const key of Object.keys(fields))
+      xml += element(tagsOf(key), jsonView(fields[key], key), ITEM)
+    return (xml === '' ? tags.hash : tags.open + xml) + tags.close
+  }
+
+  return function writeXml(value, root) {
+    const view = jsonView(value, '')
+    const tags = tagsOf(root ?? (Array.isArray(view) ? 'objects' : 'hash'))
+    return DECLARATION + (element(tags, view, root === undefined ? OBJECT : ITEM) || tags.nil)
+  }
+}
+
+/** Problem details in the XML form of RFC 9457, appendix B, which has no `type` attributes. */
+export function writeProblemXml(problem: Fields): string {
+  const inside = (value: unknown): string => {
+    if (Array.isArray(value)) return value.map((item) => `<i>${inside(item)}</i>`).join('')
+    if (typeof value !== 'object' || value === null) return escapeText(String(value ?? ''))
+    return Object.entries(value)
+      .filter(([, item]) => item !== undefined)
+      .map(([key, item]) => `<${toName(key, false)}>${inside(item)}</${toName(key, false)}>`)
+      .join('')
+  }
+  return `${DECLARATION}<problem xmlns="urn:ietf:rfc:7807">${inside(problem)}</problem>`
+}

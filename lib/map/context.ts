@@ -1,0 +1,94 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { Exchange } from '../request/exchange.js'
+import type { Fields } from '../support/objects.js'
+import type { Infer } from '../schema/infer.js'
+
+/* eslint-disable @typescript-eslint/no-empty-object-type */
+
+/** Who is calling. An app adds its own fields with `declare module 'restmap'`. */
+export interface Principal {}
+
+/** What filters hand to actions. An app adds its own fields with `declare module 'restmap'`. */
+export interface State {}
+
+/* eslint-enable @typescript-eslint/no-empty-object-type */
+
+type Schema =
+  | { '~standard': unknown }
+  | { '~kind': string }
+  | { static: unknown; params: unknown[] }
+  | { type: 'object'; properties: object }
+  | { type: 'array'; items: object }
+
+type Resolve<T> = [T] extends [Schema] ? Infer<T> : T
+
+/**
+ * What an action, a filter, an ownership rule and a rescue handler are given. Each type argument
+ * is a type, or the type of a schema.
+ *
+ * @example
+ * show({ params }: Context<{ id: string }>) {}
+ * create({ params }: Context<typeof productSchema>) {}
+ */
+export interface Context<Params = Fields, Body = unknown> {
+  /** Body fields, query and path variables in one. */
+  readonly params: Resolve<Params>
+  /** The parsed body. Under a schema, only what passed it. */
+  readonly body: Resolve<Body>
+  readonly principal: Principal | undefined
+  /** The action's name. Empty for a request that matched none. */
+  readonly action: string
+  /** The media type that the response will have. */
+  readonly format: string
+  readonly state: State
+  /** Aborts when the caller hangs up, and only then. */
+  readonly signal: AbortSignal
+  readonly request: FastifyRequest
+  readonly reply: FastifyReply
+}
+
+/** Fields are getters, so that a request pays only for those that are read. */
+export class RequestContext implements Context {
+  readonly #exchange: Exchange
+  #state: State | undefined
+
+  constructor(exchange: Exchange) {
+    this.#exchange = exchange
+  }
+
+  get params(): Fields {
+    return (this.#exchange.params ??= { ...(this.request.params as Fields) })
+  }
+
+  get body(): unknown {
+    return this.#exchange.body
+  }
+
+  get principal(): Principal | undefined {
+    return this.request.principal ?? undefined
+  }
+
+  get action(): string {
+    return this.#exchange.endpoint?.action ?? ''
+  }
+
+  get format(): string {
+    return this.#exchange.format.type
+  }
+
+  get state(): State {
+    return (this.#state ??= {} as State)
+  }
+
+  get signal(): AbortSignal {
+    return this.#exchange.signal
+  }
+
+  get request(): FastifyRequest {
+    return this.#exchange.request
+  }
+
+  get reply(): FastifyReply {
+    return this.#exchange.watchedReply
+  }
+}

@@ -1,0 +1,180 @@
+// Reads and checks what a resource declares beside its actions. A subclass adds to its bases.
+
+import type { RouteShorthandOptions } from 'fastify'
+import { ACTION_NAMES, ACTIONS } from './actions.js'
+import { type RescueRule, rescueRule } from './rescue-table.js'
+import { checkFilter, type Filter, GUARDS } from './filter.js'
+import { MEDIA_TYPE } from '../formats/offer.js'
+import { type Fields, isFields, toList } from '../support/objects.js'
+import { mergeRouteOptions } from './route-options.js'
+import { aSchema } from '../schema/checker.js'
+import {
+  aFunction,
+  aList,
+  anObject,
+  aString,
+  check,
+  checkGuards,
+  either,
+  kind,
+  SetupError,
+  strings,
+} from '../support/setup.js'
+import { VARIABLE_NAME } from './template.js'
+
+export interface ActionSchemas {
+  /** Checks body fields, query and path variables together. */
+  params?: object
+  /** On `update`, takes the place of `params` for PATCH. */
+  patch?: object
+  /** Checks the body alone. */
+  body?: object
+  /** Removes undeclared fields from the result. */
+  response?: object
+  /** Media types that the action serves by itself. */
+  produces?: readonly string[]
+  summary?: string
+  description?: string
+  tags?: readonly string[]
+}
+
+export interface Declarations {
+  key: string | undefined
+  routeOptions(action: string): RouteShorthandOptions
+  schemas: Record<string, ActionSchemas>
+  filters: Filter[]
+  /** For each name that is skipped, the actions that skip it. */
+  skips: Map<string, string[]>
+  /** One list for each class, nearest first. */
+  rescues: RescueRule[][]
+}
+
+const KINDS = {
+  name: kind('a string', (value) => typeof value === 'string'),
+  key: kind(
+    'the name of a variable',
+    (value) => typeof value === 'string' && VARIABLE_NAME.test(value),
+  ),
+  route: either(anObject, aFunction),
+  schemas: anObject,
+  filters: aList,
+  skip: either(strings, anObject),
+  rescue: aList,
+}
+
+export const KEYS = Object.keys(KINDS)
+
+const SCHEMA_KINDS = {
+  params: aSchema,
+  body: aSchema,
+  response: aSchema,
+  produces: kind(
+    'a list of media types in lower case',
+    (value) =>
+      strings.test(value) &&
+      (value as string[]).every((type) => MEDIA_TYPE.test(type) && type === type.toLowerCase()),
+  ),
+  summary: aString,
+  description: aString,
+  tags: strings,
+}
+
+/**
+ * @param holders the classes or objects that declare, base first
+ * @param carrier what has the resource's methods
+ */
+export function readDeclarations(
+  holders: object[],
+  carrier: Fields,
+  actions: string[],
+  label: string,
+): Declarations {
+  const routes: unknown[] = []
+  const found: Declarations = {
+    key: undefined,
+    routeOptions: (action) => mergeRouteOptions(routes, action, label),
+    schemas: {},
+    filters: [],
+    skips: new Map(),
+    rescues: [],
+  }
+
+  for (const holder of holders) {
+    const isLast = holder === holders.at(-1)
+    const own = Object.fromEntries(
+      KEYS.filter((key) => Object.hasOwn(holder, key)).map((key) => [key, (holder as Fields)[key]]),
+    )
+    for (const [key, value] of Object.entries(own))
+      check(`in ${label}, ${key}`, value, KINDS[key as keyof typeof KINDS])
+
+    // A base class may speak of actions that only some of its subclasses have.
+    const checkActions = (where: string, names: readonly string[] = []): void => {
+      const unknown = names.find((name) => !(isLast ? actions : ACTION_NAMES).includes(name))
+      if (unknown === undefined) return
+      throw new SetupError(
+        `in ${label}, ${where} lists "${unknown}", which it does not have. Its actions are ${actions.join(', ')}.`,
+      )
+    }
+
+    found.key = (own.key as string | undefined) ?? found.key
+    if (own.route) routes.push(own.route)
+
+    for (const [action, schemas] of Object.entries(own.schemas ?? {})) {
+      checkActions('schemas', [action])
+      const kinds = action === 'update' ? { ...SCHEMA_KINDS, patch: aSchema } : SCHEMA_KINDS
+      checkGuards(`in ${label}, schemas.${action}`, schemas, kinds)
+      if (ACTIONS[action]!.methods[0] === 'GET' && 'body' in schemas) {
+        throw new SetupError(
+          `in ${label}, schemas.${action} has a body, which a GET never does. Check the query with "params".`,
+        )
+      }
+      found.schemas[action] = { ...found.schemas[action], ...(schemas as ActionSchemas) }
+    }
+
+    for (const [index, filter] of toList(own.filters).entries()) {
+      checkFilter(`in ${label}, filters[${index}]`, filter)
+      checkActions(`filters[${index}].only`, filter.only)
+      checkActions(`filters[${index}].except`, filter.except)
+      // `[...Base.filters, mine]` must not run the base's twice.
+      if (!found.filters.includes(filter)) found.filters.push(filter)
+    }
+
+    const skips = isFields(own.skip)
+      ? Object.entries(own.skip)
+      : toList(own.skip as string[]).map((name) => [name, actions] as const)
+    for (const [name, listed] of skips) {
+      check(`in ${label}, skip.${name}`, listed, strings)
+      checkActions(`skip.${name}`, listed as string[])
+      if (isLast || !GUARDS.includes(name))
+        found.skips.set(name, [...(found.skips.get(name) ?? []), ...(listed as string[])])
+    }
+
+    if (own.rescue) {
+      found.rescues.unshift(
+        toList(own.rescue).map((pair, index) =>
+          readRescue(pair, carrier, `in ${label}, rescue[${index}]`),
+        ),
+      )
+    }
+  }
+  return found
+}
+
+function readRescue(pair: unknown, carrier: Fields, where: string): RescueRule {
+  check(
+    where,
+    pair,
+    kind(
+      'a pair such as [RecordNotFound, 404]',
+      (value) => Array.isArray(value) && value.length === 2,
+    ),
+  )
+  const [errors, answer] = pair as unknown[]
+  if (typeof answer !== 'string') return rescueRule(where, errors, answer)
+  if (typeof carrier[answer] !== 'function') {
+    throw new SetupError(
+      `${where} names "${answer}", which is not one of its methods. Add it, or give a function.`,
+    )
+  }
+  return rescueRule(where, errors, carrier[answer])
+}

@@ -1,0 +1,94 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify'
+import { ACTIONS } from './actions.js'
+import type { ActionSchemas } from './declarations.js'
+import { isFields } from '../support/objects.js'
+import { PooledClass } from './pooled.js'
+import { readResource, type Resource } from './resource.js'
+import { anObject, check, SetupError } from '../support/setup.js'
+import { joinPaths, Template } from './template.js'
+
+/** The key of a route's config that holds its endpoint. */
+export const ENDPOINT = Symbol('restmap.endpoint')
+
+export function endpointOf(request: FastifyRequest): Endpoint | undefined {
+  return (request.routeOptions.config as { [ENDPOINT]?: Endpoint })[ENDPOINT]
+}
+
+/** One action of a mapped resource, under one HTTP method. */
+export interface Endpoint {
+  scope: FastifyInstance
+  resource: Resource
+  pool: PooledClass | undefined
+  action: string
+  method: string
+  /** With the scope's prefix. */
+  template: Template
+  /** Without it. */
+  local: Template
+  /** The template of the resource's `show`, for `Location`. */
+  member: Template | undefined
+  schemas: ActionSchemas
+  produces: readonly string[]
+  /** The names of the filters and guards that it leaves out. */
+  skip: string[]
+  /** Set when the app is ready, if there is a response schema. */
+  filterResult: ((result: unknown) => unknown) | undefined
+}
+
+/** A map's endpoints: a list for each template that has any. */
+export function readMap(scope: FastifyInstance, map: unknown, outer = ''): Endpoint[][] {
+  check('the map given to resources()', map, anObject)
+  return Object.entries(map as object).flatMap(([key, value]) => {
+    if (!key.startsWith('/'))
+      throw new SetupError(`the map's key "${key}" is no template. Start it with "/".`)
+    const path = joinPaths(outer, key)
+    const keys = isFields(value) ? Object.keys(value) : []
+    const isMap = keys.length > 0 && keys.every((inner) => inner.startsWith('/'))
+    return isMap ? readMap(scope, value, path) : endpointsOf(scope, path, value)
+  })
+}
+
+function endpointsOf(scope: FastifyInstance, path: string, value: unknown): Endpoint[][] {
+  const prefix = scope.prefix.replace(/::|:(\w+)(?:\([^/]*\))?/g, (_, name?: string) =>
+    name ? `{${name}}` : ':',
+  )
+  const pool = value instanceof PooledClass ? value : undefined
+  const resource = readResource(pool?.Class ?? value, joinPaths(prefix, path))
+  const { actions, key, label } = resource
+  if (key !== undefined && !ACTIONS[actions[0]!]!.collection) {
+    throw new SetupError(
+      `${label} has a "key", which only a collection uses. Put {${key}} in its template.`,
+    )
+  }
+
+  const memberPath = joinPaths(path, `/{${key ?? 'id'}}`)
+  const member = actions.includes('show') ? new Template(joinPaths(prefix, memberPath)) : undefined
+  return [false, true].flatMap((onMember) => {
+    const here = actions.filter((action) => !!ACTIONS[action]!.member === onMember)
+    if (here.length === 0) return []
+    const template = new Template(joinPaths(prefix, onMember ? memberPath : path))
+    const local = new Template(onMember ? memberPath : path)
+    const endpoints = here.flatMap((action) => {
+      const schemas = resource.schemas[action] ?? {}
+      const skip = [...resource.skips]
+        .filter(([, listed]) => listed.includes(action))
+        .map(([name]) => name)
+      return ACTIONS[action]!.methods.map((method): Endpoint => ({
+        scope,
+        resource,
+        pool,
+        action,
+        method,
+        template,
+        local,
+        member,
+        skip,
+        schemas:
+          method === 'PATCH' && schemas.patch ? { ...schemas, params: schemas.patch } : schemas,
+        produces: schemas.produces ?? [],
+        filterResult: undefined,
+      }))
+    })
+    return [endpoints]
+  })
+}

@@ -1,0 +1,91 @@
+// The type of a resource map. It is a mapped type all the way down, so that TypeScript infers the
+// map from its argument while it gives each action the template and schemas around it.
+
+import type { FastifyInstance, RouteShorthandOptions } from 'fastify'
+import type { ActionName } from './actions.js'
+import type { Context } from './context.js'
+import type { Matcher, RescueHandler } from './rescue-table.js'
+import type { Filter } from './filter.js'
+import type { Pooled } from './pooled.js'
+import type { Flatten, Infer, InferPatch } from '../schema/infer.js'
+
+type Variables<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
+  ? (Name extends `+${infer Bare}` ? Bare : Name) | Variables<Rest>
+  : never
+
+type Get<T, Key> = Key extends keyof T ? T[Key] : undefined
+
+type MemberKey<Resource, Action> = Action extends 'show' | 'update' | 'destroy'
+  ? Get<Resource, 'key'> extends string
+    ? Get<Resource, 'key'>
+    : 'id'
+  : never
+
+/** What the schemas let through. An action that answers PATCH may find its defaults absent. */
+type Checked<Schemas, Name, Params = Get<Schemas, 'params'>> =
+  Get<Schemas, 'patch'> extends object
+    ? Infer<Params> | InferPatch<Get<Schemas, 'patch'>>
+    : Name extends 'update' | 'patch'
+      ? InferPatch<Params>
+      : Infer<Params>
+
+/** Without a params schema, any other key may have been sent. */
+type ParamsOf<Names extends string, Schemas, Name> =
+  Get<Schemas, 'params'> extends object
+    ? WithPath<Checked<Schemas, Name>, Names>
+    : Flatten<Record<Names, string> & BodyFields<BodyOf<Schemas>, Names>> & Record<string, unknown>
+
+type BodyFields<Body, Names extends string> =
+  Body extends Record<string, unknown> ? Omit<Body, Names> : unknown
+
+type WithPath<Params, Names extends string> = Params extends unknown
+  ? Flatten<Params & Record<Exclude<Names, keyof Params>, string>>
+  : never
+
+type BodyOf<Schemas> = Get<Schemas, 'body'> extends object ? Infer<Get<Schemas, 'body'>> : unknown
+
+type Action<Resource, Path, Name, Schemas = Get<Get<Resource, 'schemas'>, Name>> = (
+  context: Context<
+    ParamsOf<Variables<Path> | (MemberKey<Resource, Name> & string), Schemas, Name>,
+    BodyOf<Schemas>
+  >,
+) => unknown
+
+interface Declarations {
+  name: string
+  skip: readonly string[] | Record<string, readonly ActionName[]>
+  route: RouteShorthandOptions | ((action: ActionName) => RouteShorthandOptions | undefined)
+  filters: readonly Filter[]
+  rescue: readonly (readonly [Matcher | readonly Matcher[], number | string | RescueHandler])[]
+}
+
+// A class's methods state their own contexts. `Function` has no signature to compete with `Action`.
+// eslint-disable-next-line @typescript-eslint/no-unsafe-function-type
+type Instance = { [Name in ActionName]: Record<Name, Function> }[ActionName]
+
+type Mapped<Value, Path extends string> =
+  | (Entry<Value, Path> & object & ThisType<Entry<Value, Path>>)
+  | Instance
+  | Pooled
+  | (new (app: FastifyInstance) => Instance)
+
+type Entry<Value, Path extends string> = {
+  [Key in keyof Value]: Slot<Value[Key], Key, Value, Path>
+}
+
+/** Apart from `Entry`, because written inline it would keep `key` and `schemas` from being inferred. */
+type Slot<Inner, Key, Value, Path extends string> = Key extends 'key' | 'schemas'
+  ? Inner
+  : Key extends `/${string}`
+    ? Mapped<Inner, `${Path}${Key}`>
+    : Path extends ''
+      ? string extends Key
+        ? Mapped<Inner, '/'>
+        : never
+      : Key extends ActionName
+        ? Action<Value, Path, Key>
+        : Key extends keyof Declarations
+          ? Declarations[Key]
+          : never
+
+export type ResourceMap<Map> = Entry<Map, ''>

@@ -1,0 +1,136 @@
+import type { Context } from './context.js'
+import { lineage, toList } from '../support/objects.js'
+import { aString, check, either, kind } from '../support/setup.js'
+import { withStatus } from '../errors/convert.js'
+import { type HttpError, isErrorStatus } from '../errors/http-error.js'
+
+/** A class, or the text of a class name, a `name` or a `code`. */
+export type Matcher = (abstract new (...args: never[]) => object) | string | number
+
+/** The type of the errors that a matcher takes. */
+export type Matched<M> = M extends readonly (infer Each)[]
+  ? Matched<Each>
+  : M extends abstract new (...args: never[]) => infer Instance
+    ? Instance
+    : Error & { code?: string | number }
+
+/** As a method, so that a handler may state a narrower type for its error. */
+export type RescueHandler<E = Error> = { handle(error: E, context: Context): unknown }['handle']
+
+export interface RescueRule {
+  matchers: Matcher[]
+  catchAll: boolean
+  handle: RescueHandler<never>
+}
+
+export interface Rescuer {
+  rule: RescueRule
+  /** What the handler is given: the error itself, or the cause that it matched. */
+  error: unknown
+}
+
+const aMatcher = either(
+  kind('an error class', (value) => typeof value === 'function' && value.prototype !== undefined),
+  aString,
+  kind('a numeric code', Number.isInteger),
+)
+const anAnswer = either(
+  kind('a status from 400 to 599', isErrorStatus),
+  kind(
+    'a handler function',
+    (value) => typeof value === 'function' && !(value.prototype instanceof Error),
+  ),
+)
+
+export function rescueRule(where: string, errors: unknown, answer: unknown): RescueRule {
+  const all = toList(errors as Matcher)
+  for (const matcher of all.length > 0 ? all : [errors])
+    check(`${where}'s error`, matcher, aMatcher)
+  check(`${where}'s answer`, answer, anAnswer)
+  const matchers = all.filter((matcher) => matcher !== Error && matcher !== 'Error')
+  return {
+    matchers,
+    catchAll: matchers.length < all.length,
+    handle:
+      typeof answer === 'number' ? (error) => withStatus(error, answer) : (answer as RescueHandler),
+  }
+}
+
+/**
+ * The handler whose turn it is.
+ *
+ * @param layers the rules of each scope, nearest first
+ * @param known the HttpError that the error stands for, if it is an expected one
+ * @param spent rules that have run for this request
+ */
+export function findRescuer(
+  layers: readonly RescueRule[][],
+  error: Error,
+  known: HttpError | undefined,
+  spent: readonly RescueRule[],
+): Rescuer | undefined {
+  const specific = (...forms: unknown[]): Rescuer | undefined => {
+    for (const rules of layers) {
+      for (const form of forms) {
+        const rule = closest(rules, form, spent)
+        if (rule) return { rule, error: form }
+      }
+    }
+    return undefined
+  }
+  if (known) return known === error ? specific(error) : specific(error, known)
+
+  const seen = new Set<unknown>()
+  // The cap is for a `cause` getter that makes a new error every time.
+  for (
+    let link: unknown = error;
+    link && !seen.has(link) && seen.size < 1000;
+    link = (link as Error).cause
+  ) {
+    const rescuer = specific(link)
+    if (rescuer) return rescuer
+    seen.add(link)
+  }
+  for (const rules of layers) {
+    const rule = rules.findLast((each) => each.catchAll && !spent.includes(each))
+    if (rule) return { rule, error }
+  }
+  return undefined
+}
+
+function closest(
+  rules: RescueRule[],
+  error: unknown,
+  spent: readonly RescueRule[],
+): RescueRule | undefined {
+  if (typeof error !== 'object' || error === null) return undefined
+  const chain = lineage(error)
+  let best: RescueRule | undefined
+  let least = Number.MAX_VALUE
+  for (const rule of rules) {
+    if (spent.includes(rule)) continue
+    for (const matcher of rule.matchers) {
+      const far = distance(matcher, error, chain)
+      if (far > least) continue
+      best = rule
+      least = far
+    }
+  }
+  return best
+}
+
+/** 0 for a code, 1 for the error's own class, 2 for its base class, and so on. */
+function distance(
+  matcher: Matcher,
+  error: { code?: unknown; name?: unknown },
+  chain: object[],
+): number {
+  if (typeof matcher === 'function')
+    return error instanceof matcher ? Math.max(1, chain.indexOf(matcher.prototype)) : Infinity
+  const { code } = error
+  if ((typeof code === 'string' || typeof code === 'number') && String(code) === String(matcher))
+    return 0
+  const index = chain.findIndex((link, at) => at > 0 && link.constructor?.name === matcher)
+  if (index > 0) return index
+  return error.name === matcher ? 1 : Infinity
+}

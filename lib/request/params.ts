@@ -1,0 +1,51 @@
+import { ConflictingParams, MalformedUrl } from '../errors/refusals.js'
+import { copyEmptyMarks } from '../formats/empty.js'
+import { readPairs } from '../formats/form.js'
+import { quote } from '../formats/position.js'
+import { type Fields, isFields, setField } from '../support/objects.js'
+import type { Limits } from '../map/settings.js'
+import { queryOf } from '../support/url.js'
+
+export function readQuery(url: string, limits: Required<Limits>): Fields | undefined {
+  const query = queryOf(url)
+  return query === '' ? undefined : readPairs(query, limits, MalformedUrl)
+}
+
+/** Body fields, query and path variables in one. The path wins; the other two must agree. */
+export function mergeParams(
+  body: unknown,
+  query: Fields | undefined,
+  path: Fields,
+  variables: readonly string[],
+): Fields {
+  let params: Fields
+  if (isFields(body)) {
+    params = { ...body }
+    copyEmptyMarks(body, params)
+    for (const key of query ? Object.keys(query) : []) {
+      if (!Object.hasOwn(body, key)) setField(params, key, query![key])
+      else if (!variables.includes(key) && !agree(body[key], query![key])) {
+        throw new ConflictingParams(
+          `The body and the query give different values for ${quote(key)}.`,
+        )
+      }
+    }
+  } else params = query ? { ...query } : {}
+  for (const name of variables) params[name] = path[name]
+  return params
+}
+
+/** A query has only text, so `?page=2` agrees with `{ "page": 2 }`. */
+function agree(sent: unknown, text: unknown): boolean {
+  if (typeof text === 'string') {
+    if (Array.isArray(sent)) return sent.length === 1 && agree(sent[0], text)
+    return sent === null ? text === '' : typeof sent !== 'object' && String(sent) === text
+  }
+  if (typeof sent !== 'object' || sent === null || Array.isArray(sent) !== Array.isArray(text))
+    return false
+  const entries = Object.entries(text as Fields)
+  return (
+    entries.length === Object.keys(sent).length &&
+    entries.every(([key, item]) => Object.hasOwn(sent, key) && agree((sent as Fields)[key], item))
+  )
+}

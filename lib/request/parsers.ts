@@ -1,0 +1,48 @@
+import type { FastifyRequest } from 'fastify'
+import { HttpError } from '../errors/http-error.js'
+import { MalformedBody } from '../errors/refusals.js'
+import { UnsupportedMediaType } from '../errors/statuses.js'
+import { inForce, perScope } from '../support/scope.js'
+import { settingsOf } from '../map/settings.js'
+import { readJson } from '../formats/json.js'
+import { quote } from '../formats/position.js'
+
+export interface BodyParser {
+  /** A media type, or a suffix such as `+json`. */
+  type: string
+  parse: (body: never, request: FastifyRequest) => unknown
+  raw: boolean
+  coerce: boolean
+}
+
+export function parseJson(text: string, request: FastifyRequest): unknown {
+  return readJson(text, settingsOf(request.server).depth)
+}
+
+const parsersOf = perScope((scope) => {
+  return new Map(inForce(scope, 'parsers').map((parser) => [parser.type, parser]))
+})
+
+export function parserFor(request: FastifyRequest, type: string): BodyParser | undefined {
+  const parsers = parsersOf(request.server)
+  return parsers.get(type) ?? parsers.get(type.replace(/^.*\+/, '+'))
+}
+
+export function unsupportedType(request: FastifyRequest): UnsupportedMediaType {
+  const sent = request.headers['content-type']
+  const all = [...parsersOf(request.server).keys()]
+  const taken = all.map((type) => (type.startsWith('+') ? `*/*${type}` : type)).join(', ')
+  const problem = sent
+    ? `Content-Type ${quote(sent)} is not supported`
+    : 'The body has no Content-Type'
+  return new UnsupportedMediaType(`${problem}. Send one of: ${taken}.`, {
+    headers: { accept: all.filter((type) => !type.startsWith('+')).join(', ') },
+  })
+}
+
+/** What a parser throws is the caller's fault. */
+export function parseFailure(thrown: unknown, type: string): HttpError {
+  if (thrown instanceof HttpError) return thrown
+  const reason = thrown instanceof Error ? `: ${thrown.message}` : '.'
+  return new MalformedBody(`The body is not valid ${type}${reason}`, { cause: thrown })
+}

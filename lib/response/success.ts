@@ -1,0 +1,26 @@
+import { catalogOf } from '../map/catalog.js'
+import type { Exchange } from '../request/exchange.js'
+import type { Fields } from '../support/objects.js'
+
+/** 201 with `Location` for `create`, and 204 for no result, unless the app has set a status. */
+export function setSuccessStatus(exchange: Exchange, result: unknown): void {
+  const { raw } = exchange.reply
+  const creates = exchange.endpoint!.action === 'create'
+  if (!exchange.statusSet && raw.statusCode === 200) {
+    raw.statusCode = creates ? 201 : result === undefined ? 204 : 200
+  }
+  if (creates && raw.statusCode === 201) addLocation(exchange, result as Fields | undefined)
+}
+
+const UNFIT_FOR_A_URL = /^(?:\.{0,2}|\[object \w+\])$|\p{Cs}/u
+
+function addLocation({ endpoint, request, reply }: Exchange, result: Fields | undefined): void {
+  const { member, scope } = endpoint!
+  if (!member || reply.hasHeader('location')) return
+  const key = member.variables.at(-1)!
+  const id = String(result?.[key] ?? result?.id ?? '')
+  // The record exists by now, so an odd id must not turn the response into an error.
+  if (UNFIT_FOR_A_URL.test(id)) return
+  const values = { ...(request.params as Fields), [key]: id }
+  reply.header('location', catalogOf(scope)!.expand(scope, member, values))
+}

@@ -1,0 +1,51 @@
+// When the app takes `reply` from its context, a few of that reply's methods are replaced, so that
+// restmap learns what the app does with it. A request that leaves `reply` alone pays nothing.
+
+import type { FastifyReply } from 'fastify'
+import { type Exchange, exchangeOf } from '../request/exchange.js'
+import { whenOver } from '../request/hang-up.js'
+import { sendValue } from './respond.js'
+import { setSuccessStatus } from './success.js'
+
+export function watchReply(exchange: Exchange): void {
+  const { reply } = exchange
+  exchange.originalSend = reply.send
+  reply.send = send
+  reply.code = reply.status = code
+  reply.header = header
+  reply.then = then
+}
+
+/** An object that the app sends by itself is still filtered, and rendered in the chosen format. */
+function send(this: FastifyReply, ...given: [payload?: unknown]): FastifyReply {
+  const exchange = exchangeOf(this.request)
+  const [payload] = given
+  // Fastify sends what an async handler resolves to, even while that handler's error is being rescued.
+  if (exchange.failed && given.length === 1 && payload === undefined) return this
+  const asItIs = payload === undefined || typeof payload === 'string' || payload instanceof Error
+  if (exchange.errorsSent && payload instanceof Error) exchange.errorsSent.push(payload)
+  else if (asItIs) exchange.send(payload)
+  else {
+    if (exchange.acted && !exchange.failed) setSuccessStatus(exchange, payload)
+    sendValue(exchange, payload)
+  }
+  return this
+}
+
+function code(this: FastifyReply, status: number): FastifyReply {
+  exchangeOf(this.request).statusSet = true
+  return (Object.getPrototypeOf(this) as FastifyReply).code.call(this, status)
+}
+
+function header(this: FastifyReply, name: string, value: unknown): FastifyReply {
+  exchangeOf(this.request).headerSet = true
+  return (Object.getPrototypeOf(this) as FastifyReply).header.call(this, name, value)
+}
+
+/** Fastify's own never settles after a hang-up, which would keep a pooled instance for ever. */
+function then(this: FastifyReply, settle: () => void): void {
+  const exchange = exchangeOf(this.request)
+  if (exchange.responding && !this.sent) return whenOver(this, settle)
+  exchange.deferred = true
+  settle()
+}

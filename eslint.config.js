@@ -24,7 +24,6 @@ export default defineConfig(
         'error',
         {
           patterns: [
-            { group: ['**/plugins/**'], message: 'Imports run one way: plugins, then lib.' },
             { group: ['fastify', 'fastify-plugin', '@fastify/*'], allowTypeImports: true },
           ],
         },

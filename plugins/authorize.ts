@@ -1,10 +1,10 @@
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fp from 'fastify-plugin'
 import { Access } from '../lib/access/access.js'
+import { type RoleOf, type Roles, RoleTable, roleTables } from '../lib/access/role-table.js'
 import { endpointsWithin } from '../lib/map/catalog.js'
 import type { Principal } from '../lib/map/context.js'
-import { type RoleOf, type Roles, RoleTable } from '../lib/access/role-table.js'
-import { declare, declared, perScope } from '../lib/support/scope.js'
+import { perScope } from '../lib/support/scope.js'
 import { aFunction, anObject, checkOptions, kind, SetupError } from '../lib/support/setup.js'
 
 export interface AuthorizeOptions {
@@ -30,7 +30,7 @@ declare module 'fastify' {
 
 /** All that the outermost table of a scope governs. */
 function governed(scope: FastifyInstance): [name: string, action: string, access: Access][] {
-  const [outermost] = declared(scope, 'tables')
+  const [outermost] = roleTables.in(scope)
   return endpointsWithin(outermost!.scope).map((endpoint) => [
     endpoint.resource.name,
     endpoint.action,
@@ -55,7 +55,7 @@ export const authorize: FastifyPluginAsync<AuthorizeOptions> = fp(
       ),
     })
     const table = new RoleTable(fastify, options.roles, options.roleOf, options.challenge)
-    declare(fastify, 'tables', table)
+    roleTables.add(fastify, table)
 
     let list = governed
     fastify.addHook('onReady', async function verifyTable() {

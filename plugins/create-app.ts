@@ -1,5 +1,5 @@
-import type { Socket } from 'node:net'
 import type { ServerOptions as HttpsOptions } from 'node:https'
+import type { Socket } from 'node:net'
 import Fastify, {
   type FastifyHttpOptions,
   type FastifyInstance,
@@ -7,15 +7,15 @@ import Fastify, {
   type FastifyServerOptions,
   type RawServerDefault,
 } from 'fastify'
-import { allowHeader, methodNotAllowed } from '../lib/map/allow.js'
-import { catalogOf } from '../lib/map/catalog.js'
-import { errorFor } from '../lib/errors/convert.js'
 import { ERROR_BODIES } from '../lib/errors/bodies.js'
+import { errorFor } from '../lib/errors/convert.js'
 import { NoRoute } from '../lib/errors/refusals.js'
 import { quote } from '../lib/formats/position.js'
-import { linger } from '../lib/request/linger.js'
-import { withoutUndefined } from '../lib/support/objects.js'
+import { allowHeader, methodNotAllowed } from '../lib/map/allow.js'
+import { catalogOf } from '../lib/map/catalog.js'
 import { configure, settingsOf } from '../lib/map/settings.js'
+import { linger } from '../lib/request/hang-up.js'
+import { withoutUndefined } from '../lib/support/objects.js'
 import { anything, checkOptions } from '../lib/support/setup.js'
 import { pathOf } from '../lib/support/url.js'
 import { handleError } from './rescue/handle.js'

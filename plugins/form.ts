@@ -2,8 +2,9 @@ import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fp from 'fastify-plugin'
 import { MalformedBody } from '../lib/errors/refusals.js'
 import { charsetOf } from '../lib/formats/charset.js'
+import type { Limits } from '../lib/formats/depth.js'
 import { readPairs } from '../lib/formats/form.js'
-import { configureLimits, type Limits, settingsOf } from '../lib/map/settings.js'
+import { configureLimits, settingsOf } from '../lib/map/settings.js'
 import { anObject, checkOptions } from '../lib/support/setup.js'
 import { formats } from './formats.js'
 
@@ -38,12 +39,8 @@ export const form: FastifyPluginAsync<FormOptions> = fp(
         }
         // A form's own line ends are percent-encoded, so a last bare one came from a text editor.
         const pairs = text.replace(/\r?\n$|\r$/, '')
-        return readPairs(
-          pairs,
-          settingsOf(request.server),
-          MalformedBody,
-          charsetOf(request.headers['content-type']),
-        )
+        const charset = charsetOf(request.headers['content-type'])
+        return readPairs(pairs, settingsOf(request.server), MalformedBody, charset)
       },
       { coerce: true },
     )

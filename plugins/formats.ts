@@ -1,11 +1,10 @@
-import type { Readable } from 'node:stream'
 import type { FastifyInstance, FastifyRequest } from 'fastify'
 import fp from 'fastify-plugin'
-import { readBody } from '../lib/request/body.js'
 import { format, MEDIA_TYPE, type Renderer } from '../lib/formats/offer.js'
-import type { BodyParser } from '../lib/request/parsers.js'
+import { type BodyParser, parsers, renderers } from '../lib/map/media.js'
+import { readBody } from '../lib/request/body.js'
 import { toList } from '../lib/support/objects.js'
-import { declare, sealWhenReady } from '../lib/support/scope.js'
+import { sealWhenReady } from '../lib/support/scope.js'
 import { aBoolean, aFunction, check, checkOptions, kind } from '../lib/support/setup.js'
 
 export interface ParserOptions {
@@ -61,16 +60,6 @@ function typesOf(where: string, mediaTypes: MediaTypes, accepted = aType): strin
   return types.map((type) => type.toLowerCase())
 }
 
-/** The one function that Fastify knows. It looks the parser up in the route's scope. */
-function parseBody(
-  request: FastifyRequest,
-  payload: Readable,
-  done: (error: Error | null, body?: unknown) => void,
-): void {
-  if (request.is404) done(null)
-  else readBody(request, payload, done)
-}
-
 function addParser(
   this: FastifyInstance,
   mediaTypes: MediaTypes,
@@ -80,18 +69,13 @@ function addParser(
   check("addParser()'s parser", parse, aFunction)
   checkOptions('addParser(…, options)', options, { raw: aBoolean, coerce: aBoolean })
   for (const type of typesOf('addParser()', mediaTypes, aTypeOrSuffix)) {
-    declare(this, 'parsers', {
-      type,
-      parse,
-      raw: options.raw ?? false,
-      coerce: options.coerce ?? false,
-    })
+    parsers.add(this, { type, parse, raw: !!options.raw, coerce: !!options.coerce })
     // Fastify remembers which pattern a type matched, and lets a later plugin take an exact type.
     const pattern = new RegExp(
       `^${type.startsWith('+') ? '[^;]+' : ''}${type.replace(/[^\w/-]/g, '\\$&')}(?:;|$)`,
     )
     this.removeContentTypeParser([pattern, ...(type.startsWith('+') ? [] : [type])])
-    this.addContentTypeParser(pattern, parseBody)
+    this.addContentTypeParser(pattern, readBody)
   }
   return this
 }
@@ -110,14 +94,9 @@ function addRenderer(
     ),
   })
   for (const type of typesOf('addRenderer()', mediaTypes)) {
-    declare(this, 'renderers', format(type, render, options.extension))
+    renderers.add(this, format(type, render, options.extension))
   }
   return this
-}
-
-/** Sends restmap every type that has no Fastify parser of its own, such as multipart's. */
-export function readAllTypes(fastify: FastifyInstance): void {
-  fastify.addContentTypeParser('*', parseBody)
 }
 
 /** `app.addParser` and `app.addRenderer`. */

@@ -1,12 +1,14 @@
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fp from 'fastify-plugin'
-import { declare } from '../lib/support/scope.js'
-import { configure, configureLimits, type Limits } from '../lib/map/settings.js'
+import type { Limits } from '../lib/formats/depth.js'
+import { writeJson } from '../lib/formats/json.js'
+import { parsers, renderers } from '../lib/map/media.js'
+import { configure, configureLimits } from '../lib/map/settings.js'
+import { readBody } from '../lib/request/body.js'
+import { parseJson } from '../lib/request/parsers.js'
 import { aBoolean, aDelay, anObject, checkOptions, either } from '../lib/support/setup.js'
 import { form, FORM_TYPE } from './form.js'
-import { formats, readAllTypes } from './formats.js'
-import { json } from './json.js'
-import { handleError } from './rescue/handle.js'
+import { formats } from './formats.js'
 import { rescue, RESCUE_OPTIONS, type RescueOptions } from './rescue/index.js'
 import { resources } from './resources/index.js'
 import { xml, XML_TYPES, type XmlOptions } from './xml.js'
@@ -46,16 +48,19 @@ export const restmap: FastifyPluginAsync<RestmapOptions> = fp(
     configureLimits(fastify, options.limits)
 
     await fastify.register(rescue, { errorFormat, debug })
-    await fastify.register(resources, { errorHandler: handleError })
+    await fastify.register(resources)
     await fastify.register(formats)
-    readAllTypes(fastify)
-    await fastify.register(json)
+    // Every type that has no Fastify parser of its own, as multipart has.
+    fastify.addContentTypeParser('*', readBody)
+    fastify.addParser(['application/json', '+json'], parseJson)
+    fastify.addParser('text/plain', (text) => text)
+    fastify.addRenderer('application/json', writeJson, { extension: 'json' })
 
     // An outer scope may have registered what this one turns off.
     const withdraw = (types: string[]): void => {
       for (const type of types) {
-        declare(fastify, 'parsers', { type, withdrawn: true })
-        declare(fastify, 'renderers', { type, withdrawn: true })
+        parsers.add(fastify, type)
+        renderers.add(fastify, type)
       }
     }
     if (options.xml === false) withdraw([...XML_TYPES, '+xml'])

@@ -1,10 +1,14 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify'
 import fp from 'fastify-plugin'
-import { catalogOf } from '../lib/map/catalog.js'
+import type { Limits } from '../lib/formats/depth.js'
 import { readJson } from '../lib/formats/json.js'
-import { JSON_FORMAT, offerOf } from '../lib/formats/offer.js'
+import { JSON_FORMAT } from '../lib/formats/offer.js'
+import { type ReadOptions, xmlReader } from '../lib/formats/xml/read.js'
+import { xmlWriter } from '../lib/formats/xml/write.js'
+import { catalogOf } from '../lib/map/catalog.js'
+import { offerOf } from '../lib/map/media.js'
+import { configureLimits, settingsOf } from '../lib/map/settings.js'
 import { addVary, render } from '../lib/response/respond.js'
-import { configureLimits, type Limits, settingsOf } from '../lib/map/settings.js'
 import {
   aBoolean,
   aFunction,
@@ -14,8 +18,6 @@ import {
   either,
   strings,
 } from '../lib/support/setup.js'
-import { type ReadOptions, xmlReader } from '../lib/formats/xml/read.js'
-import { xmlWriter } from '../lib/formats/xml/write.js'
 import { formats } from './formats.js'
 
 export interface XmlOptions extends ReadOptions {

@@ -1,14 +1,13 @@
 // Who may call an endpoint, by all the role tables and ways to sign in that govern it.
 
-import type { Context, Principal } from '../map/context.js'
-import type { Endpoint } from '../map/endpoint.js'
 import type { HttpError } from '../errors/http-error.js'
 import { AccessDenied } from '../errors/refusals.js'
 import { Unauthorized } from '../errors/statuses.js'
+import type { Context, Principal } from '../map/context.js'
+import type { Endpoint } from '../map/endpoint.js'
 import { andThen, type Eventually, every, isPending } from '../support/eventually.js'
-import type { Exchange } from '../request/exchange.js'
-import { type Grants, GUEST, type RoleTable } from './role-table.js'
-import { declared } from '../support/scope.js'
+import { Declaration } from '../support/scope.js'
+import { type Grants, GUEST, type RoleTable, roleTables, type Rule } from './role-table.js'
 
 /** A way to sign in that a plugin has put on a scope. */
 export interface SignIn {
@@ -20,17 +19,21 @@ export interface SignIn {
   header: string
 }
 
+export const signIns = new Declaration<SignIn>('sign-ins')
+
 export class Access {
   readonly signIns: SignIn[]
   readonly #tables: { table: RoleTable; grants: Grants }[]
   readonly #challenge: string | undefined
+  readonly #name: string
 
   constructor(endpoint: Endpoint) {
     const { scope, skip } = endpoint
-    const tables = skip.includes('authorize') ? [] : declared(scope, 'tables')
+    const tables = skip.includes('authorize') ? [] : roleTables.in(scope)
+    this.#name = `${endpoint.resource.name}.${endpoint.action}`
     const signsIn = !skip.includes('authenticate')
     this.#tables = tables.map((table) => ({ table, grants: table.grantsFor(endpoint) }))
-    this.signIns = signsIn ? declared(scope, 'signIns') : []
+    this.signIns = signsIn ? signIns.in(scope) : []
     this.#challenge = signsIn ? tables.findLast((table) => table.challenge)?.challenge : undefined
   }
 
@@ -45,32 +48,33 @@ export class Access {
     )
   }
 
-  /** Refuses a caller whom a table grants nothing, and keeps ownership rules for `checkRules`. */
-  checkGrants(exchange: Exchange, from = 0): Eventually<void> {
+  /**
+   * Refuses a caller whom a table grants nothing.
+   *
+   * @returns for each table that grants only by ownership, the rules of which one must pass
+   */
+  checkGrants(principal: Principal | undefined, from = 0): Eventually<Rule[][] | undefined> {
     for (let i = from; i < this.#tables.length; i++) {
       const { table, grants } = this.#tables[i]!
-      const decision = table.decide(grants, exchange.request.principal)
+      const decision = table.decide(grants, principal)
       if (decision === true) continue
       return andThen(decision, (rules) => {
-        if (rules !== true && rules.length === 0) throw this.#refusal(exchange)
-        if (rules !== true) (exchange.rules ??= []).push(rules)
-        return this.checkGrants(exchange, i + 1)
+        if (rules === true) return this.checkGrants(principal, i + 1)
+        if (rules.length === 0) throw this.#refusal(principal)
+        return andThen(this.checkGrants(principal, i + 1), (more = []) => [rules, ...more])
       })
     }
   }
 
-  checkRules(exchange: Exchange): Eventually<unknown> {
-    if (!exchange.rules) return true
-    const context = exchange.context as Context & { principal: Principal }
-    return every(exchange.rules, (rules) => {
-      const allRefuse = every(rules, (rule) =>
-        andThen(rule(context), (verdict) => verdict !== true),
-      )
-      return andThen(allRefuse, (refused) => {
-        if (refused) throw this.#refusal(exchange)
+  checkRules(lists: Rule[][], context: Context): Eventually<unknown> {
+    const refuses = (rule: Rule): Eventually<boolean> =>
+      andThen(rule(context as Parameters<Rule>[0]), (verdict) => verdict !== true)
+    return every(lists, (rules) =>
+      andThen(every(rules, refuses), (refused) => {
+        if (refused) throw this.#refusal(context.principal)
         return true
-      })
-    })
+      }),
+    )
   }
 
   /** Whether a caller may call it, at least for what they own. */
@@ -96,13 +100,13 @@ export class Access {
     return [...new Set(lists)].join(' and ')
   }
 
-  #refusal({ request, endpoint }: Exchange): HttpError {
-    if (!request.principal && this.signIns.length > 0) return this.signIns.at(-1)!.demand()
-    if (!request.principal && this.#challenge) {
+  #refusal(principal: Principal | undefined): HttpError {
+    if (!principal && this.signIns.length > 0) return this.signIns.at(-1)!.demand()
+    if (!principal && this.#challenge) {
       return new Unauthorized('Sign in to do this.', {
         headers: { 'www-authenticate': this.#challenge },
       })
     }
-    return new AccessDenied(`You may not do this (${endpoint!.resource.name}.${endpoint!.action}).`)
+    return new AccessDenied(`You may not do this (${this.#name}).`)
   }
 }

@@ -1,9 +1,10 @@
 import type { FastifyInstance } from 'fastify'
 import type { Context, Principal } from '../map/context.js'
 import type { Endpoint } from '../map/endpoint.js'
+import type { Resource } from '../map/resource.js'
 import { andThen, type Eventually, isPending } from '../support/eventually.js'
 import { isFields, toList } from '../support/objects.js'
-import type { Resource } from '../map/resource.js'
+import { Declaration } from '../support/scope.js'
 import {
   aFunction,
   anObject,
@@ -37,6 +38,8 @@ export const GUEST = 'guest'
 /** For one action: the roles that may call it, each outright or by a rule. */
 export type Grants = Map<string, Grant>
 
+export const roleTables = new Declaration<RoleTable>('role tables')
+
 const all = exactly('all')
 
 export class RoleTable {
@@ -54,16 +57,11 @@ export class RoleTable {
     check('roles', roles, anObject)
     for (const [role, resources] of Object.entries(roles)) {
       check(`roles.${role}`, resources, either(all, anObject))
+      const read = ([name, actions]: [string, unknown]) =>
+        [name, readActions(`roles.${role}.${name}`, actions)] as const
       this.#roles.set(
         role,
-        resources === 'all'
-          ? 'all'
-          : new Map(
-              Object.entries(resources).map(([name, actions]) => [
-                name,
-                readActions(`roles.${role}.${name}`, actions),
-              ]),
-            ),
+        resources === 'all' ? 'all' : new Map(Object.entries(resources).map(read)),
       )
     }
   }
@@ -88,10 +86,8 @@ export class RoleTable {
             `roles.${role} lists "${name}", which is no resource in its scope. The resources are ${[...byName.keys()].join(', ') || 'none'}.`,
           )
         }
-        const unknown =
-          grants === 'all'
-            ? undefined
-            : [...grants.keys()].find((action) => !actions.includes(action))
+        if (grants === 'all') continue
+        const unknown = [...grants.keys()].find((action) => !actions.includes(action))
         if (unknown !== undefined) {
           throw new SetupError(
             `roles.${role}.${name} lists "${unknown}", which ${name} does not have. Its actions are ${actions.join(', ')}.`,
@@ -121,11 +117,8 @@ export class RoleTable {
     if (typeof named === 'string' && grants.get(named) === 'all') return true
     return andThen(named, (roles) => {
       const granted = [forGuests, ...toList(roles).map((role) => grants.get(role!))]
-      return (
-        granted.includes('all') || [
-          ...new Set(granted.filter((grant) => typeof grant === 'function')),
-        ]
-      )
+      const rules = granted.filter((grant) => typeof grant === 'function')
+      return granted.includes('all') || [...new Set(rules)]
     })
   }
 }

@@ -1,8 +1,8 @@
 // Turns whatever was thrown into an Error, and an Error into the HttpError that it stands for.
 
-import { type SchemaIssue, toFieldErrors } from './issues.js'
 import { HttpError, type HttpErrorOptions, isErrorStatus } from './http-error.js'
 import { Invalid } from './invalid.js'
+import { type SchemaIssue, toFieldErrors } from './issues.js'
 import { MalformedBody, MalformedUrl } from './refusals.js'
 import * as statuses from './statuses.js'
 

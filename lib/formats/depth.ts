@@ -1,6 +1,13 @@
 import { LimitExceeded } from '../errors/refusals.js'
 import { isFields } from '../support/objects.js'
 
+export interface Limits {
+  /** How deep a body or a query may nest. Default 100. */
+  depth?: number
+  /** How many pairs a form or a query may hold. Default 10,000. */
+  fields?: number
+}
+
 export function tooDeep(limit: number): LimitExceeded {
   return new LimitExceeded(`The input is nested more than ${limit} levels deep.`)
 }

@@ -3,9 +3,8 @@
 import type { HttpError } from '../errors/http-error.js'
 import { LimitExceeded } from '../errors/refusals.js'
 import { type Fields, isFields, setField } from '../support/objects.js'
-import type { Limits } from '../map/settings.js'
 import { decode } from './charset.js'
-import { tooDeep } from './depth.js'
+import { type Limits, tooDeep } from './depth.js'
 import { quote } from './position.js'
 
 type Node = string | Node[] | Map<string, Node>

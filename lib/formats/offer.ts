@@ -1,5 +1,4 @@
 import type { FastifyRequest } from 'fastify'
-import { inForce, perScope } from '../support/scope.js'
 import { preferredType } from './accept.js'
 import { writeJson } from './json.js'
 
@@ -81,5 +80,3 @@ export class Offer {
     return chosen
   }
 }
-
-export const offerOf = perScope((scope) => new Offer(inForce(scope, 'renderers')))

@@ -1,5 +1,5 @@
-import type { Endpoint } from './endpoint.js'
 import { MethodNotAllowed } from '../errors/statuses.js'
+import type { Endpoint } from './endpoint.js'
 
 export function allowHeader(endpoints: Endpoint[]): string {
   const methods = endpoints.flatMap(({ method }) => (method === 'GET' ? ['GET', 'HEAD'] : method))

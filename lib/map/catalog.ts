@@ -1,11 +1,12 @@
 import type { FastifyInstance } from 'fastify'
-import type { Endpoint } from './endpoint.js'
 import { writePairs } from '../formats/form.js'
 import { Offer } from '../formats/offer.js'
 import { type Fields, lineage } from '../support/objects.js'
-import { declared, inForce, isWithin } from '../support/scope.js'
-import { currentSettings } from './settings.js'
+import { Declaration, isWithin } from '../support/scope.js'
 import { SetupError } from '../support/setup.js'
+import type { Endpoint } from './endpoint.js'
+import { inForce, renderers } from './media.js'
+import { currentSettings } from './settings.js'
 import type { Template } from './template.js'
 
 /** The key of the decorator that holds the catalog. */
@@ -15,11 +16,14 @@ export function catalogOf(scope: FastifyInstance): Catalog | undefined {
   return (scope as { [CATALOG]?: Catalog })[CATALOG]
 }
 
+/** Declared on the root, so that a role table around a registration of restmap can see it. */
+export const catalogs = new Declaration<Catalog>('catalogs')
+
 /** The endpoints of a scope and of those inside it, whichever registration they belong to. */
 export function endpointsWithin(scope: FastifyInstance): Endpoint[] {
-  return declared(scope, 'catalogs').flatMap(({ endpoints }) =>
-    endpoints.filter((endpoint) => isWithin(endpoint.scope, scope)),
-  )
+  return catalogs
+    .in(scope)
+    .flatMap(({ endpoints }) => endpoints.filter((endpoint) => isWithin(endpoint.scope, scope)))
 }
 
 /** Every endpoint of one registration of restmap, and of the scopes inside it. */
@@ -31,9 +35,9 @@ export class Catalog {
   readonly #suffixes = new Set<string>()
 
   /** @param endpoints those of one template */
-  add(endpoints: Endpoint[], constraints: object = {}): void {
-    const { template, resource } = endpoints[0]!
-    const shape = template.shape + JSON.stringify(constraints)
+  add(endpoints: Endpoint[]): void {
+    const { template, resource, route } = endpoints[0]!
+    const shape = template.shape + JSON.stringify(route.constraints ?? {})
     const other = this.#byShape.get(shape)?.[0]
     if (other) {
       throw new SetupError(
@@ -61,7 +65,7 @@ export class Catalog {
     const dotted = template.variables.some((name) => String(values[name]).includes('.'))
     const extensions =
       dotted && currentSettings(scope).extensions
-        ? new Offer(inForce(scope, 'renderers')).extensions
+        ? new Offer(inForce(renderers.in(scope))).extensions
         : []
     return template.expand(values, [...this.#suffixes, ...extensions.map((name) => `.${name}`)])
   }

@@ -1,7 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { Exchange } from '../request/exchange.js'
-import type { Fields } from '../support/objects.js'
 import type { Infer } from '../schema/infer.js'
+import type { Fields } from '../support/objects.js'
 
 /* eslint-disable @typescript-eslint/no-empty-object-type */
 
@@ -45,50 +44,4 @@ export interface Context<Params = Fields, Body = unknown> {
   readonly signal: AbortSignal
   readonly request: FastifyRequest
   readonly reply: FastifyReply
-}
-
-/** Fields are getters, so that a request pays only for those that are read. */
-export class RequestContext implements Context {
-  readonly #exchange: Exchange
-  #state: State | undefined
-
-  constructor(exchange: Exchange) {
-    this.#exchange = exchange
-  }
-
-  get params(): Fields {
-    return (this.#exchange.params ??= { ...(this.request.params as Fields) })
-  }
-
-  get body(): unknown {
-    return this.#exchange.body
-  }
-
-  get principal(): Principal | undefined {
-    return this.request.principal ?? undefined
-  }
-
-  get action(): string {
-    return this.#exchange.endpoint?.action ?? ''
-  }
-
-  get format(): string {
-    return this.#exchange.format.type
-  }
-
-  get state(): State {
-    return (this.#state ??= {} as State)
-  }
-
-  get signal(): AbortSignal {
-    return this.#exchange.signal
-  }
-
-  get request(): FastifyRequest {
-    return this.#exchange.request
-  }
-
-  get reply(): FastifyReply {
-    return this.#exchange.watchedReply
-  }
 }

@@ -1,13 +1,9 @@
 // Reads and checks what a resource declares beside its actions. A subclass adds to its bases.
 
 import type { RouteShorthandOptions } from 'fastify'
-import { ACTION_NAMES, ACTIONS } from './actions.js'
-import { type RescueRule, rescueRule } from './rescue-table.js'
-import { checkFilter, type Filter, GUARDS } from './filter.js'
 import { MEDIA_TYPE } from '../formats/offer.js'
-import { type Fields, isFields, toList } from '../support/objects.js'
-import { mergeRouteOptions } from './route-options.js'
 import { aSchema } from '../schema/checker.js'
+import { type Fields, isFields, toList } from '../support/objects.js'
 import {
   aFunction,
   aList,
@@ -20,6 +16,10 @@ import {
   SetupError,
   strings,
 } from '../support/setup.js'
+import { ACTION_NAMES, ACTIONS } from './actions.js'
+import { checkFilter, type Filter, GUARDS } from './filter.js'
+import { type RescueRule, rescueRule } from './rescue-table.js'
+import { mergeRouteOptions } from './route-options.js'
 import { VARIABLE_NAME } from './template.js'
 
 export interface ActionSchemas {
@@ -160,15 +160,13 @@ export function readDeclarations(
   return found
 }
 
+const aPair = kind(
+  'a pair such as [RecordNotFound, 404]',
+  (value) => Array.isArray(value) && value.length === 2,
+)
+
 function readRescue(pair: unknown, carrier: Fields, where: string): RescueRule {
-  check(
-    where,
-    pair,
-    kind(
-      'a pair such as [RecordNotFound, 404]',
-      (value) => Array.isArray(value) && value.length === 2,
-    ),
-  )
+  check(where, pair, aPair)
   const [errors, answer] = pair as unknown[]
   if (typeof answer !== 'string') return rescueRule(where, errors, answer)
   if (typeof carrier[answer] !== 'function') {

@@ -1,10 +1,11 @@
-import type { FastifyInstance, FastifyRequest } from 'fastify'
+import type { FastifyInstance, FastifyRequest, RouteShorthandOptions } from 'fastify'
+import { isFields } from '../support/objects.js'
+import { anObject, check, SetupError } from '../support/setup.js'
 import { ACTIONS } from './actions.js'
 import type { ActionSchemas } from './declarations.js'
-import { isFields } from '../support/objects.js'
+import { type Filter, GUARDS, scopeFilters } from './filter.js'
 import { PooledClass } from './pooled.js'
 import { readResource, type Resource } from './resource.js'
-import { anObject, check, SetupError } from '../support/setup.js'
 import { joinPaths, Template } from './template.js'
 
 /** The key of a route's config that holds its endpoint. */
@@ -28,11 +29,22 @@ export interface Endpoint {
   /** The template of the resource's `show`, for `Location`. */
   member: Template | undefined
   schemas: ActionSchemas
-  produces: readonly string[]
+  route: RouteShorthandOptions
   /** The names of the filters and guards that it leaves out. */
   skip: string[]
-  /** Set when the app is ready, if there is a response schema. */
-  filterResult: ((result: unknown) => unknown) | undefined
+}
+
+/** The filters of an endpoint's scope and resource that it does not skip, outermost first. */
+export function filtersOf({ scope, resource, skip }: Endpoint): Filter[] {
+  const all = [...scopeFilters.in(scope), ...resource.filters]
+  const names = [...GUARDS, ...all.flatMap((filter) => filter.name ?? [])]
+  const unknown = [...resource.skips.keys()].find((name) => !names.includes(name))
+  if (unknown !== undefined) {
+    throw new SetupError(
+      `${resource.label} skips "${unknown}", which is no filter of its own or of its scope. It can skip ${names.join(', ')}.`,
+    )
+  }
+  return all.filter(({ name }) => name === undefined || !skip.includes(name))
 }
 
 /** A map's endpoints: a list for each template that has any. */
@@ -83,10 +95,9 @@ function endpointsOf(scope: FastifyInstance, path: string, value: unknown): Endp
         local,
         member,
         skip,
+        route: resource.routeOptions(action),
         schemas:
           method === 'PATCH' && schemas.patch ? { ...schemas, params: schemas.patch } : schemas,
-        produces: schemas.produces ?? [],
-        filterResult: undefined,
       }))
     })
     return [endpoints]

@@ -2,12 +2,12 @@
 // map from its argument while it gives each action the template and schemas around it.
 
 import type { FastifyInstance, RouteShorthandOptions } from 'fastify'
+import type { Flatten, Infer, InferPatch } from '../schema/infer.js'
 import type { ActionName } from './actions.js'
 import type { Context } from './context.js'
-import type { Matcher, RescueHandler } from './rescue-table.js'
 import type { Filter } from './filter.js'
 import type { Pooled } from './pooled.js'
-import type { Flatten, Infer, InferPatch } from '../schema/infer.js'
+import type { Matcher, RescueHandler } from './rescue-table.js'
 
 type Variables<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
   ? (Name extends `+${infer Bare}` ? Bare : Name) | Variables<Rest>

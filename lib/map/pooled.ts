@@ -1,10 +1,10 @@
 import type { FastifyInstance } from 'fastify'
-import { log } from '../request/report.js'
-import { andThen } from '../support/eventually.js'
-import { aClass, type ResourceClass } from './resource.js'
-import { check, SetupError, show } from '../support/setup.js'
 import { Lender } from '../pool/lender.js'
 import { type PoolOptions, poolSettings, type PoolStats } from '../pool/options.js'
+import { andThen } from '../support/eventually.js'
+import { check, SetupError, show } from '../support/setup.js'
+import { log } from './log.js'
+import { aClass, type ResourceClass } from './resource.js'
 
 export interface PooledOptions<T> extends Omit<PoolOptions<T>, 'create'> {
   /** Builds an instance. Default `new Class(app)`. */

@@ -1,8 +1,9 @@
-import type { Context } from './context.js'
-import { lineage, toList } from '../support/objects.js'
-import { aString, check, either, kind } from '../support/setup.js'
 import { withStatus } from '../errors/convert.js'
 import { type HttpError, isErrorStatus } from '../errors/http-error.js'
+import { lineage, toList } from '../support/objects.js'
+import { Declaration } from '../support/scope.js'
+import { aString, check, either, kind } from '../support/setup.js'
+import type { Context } from './context.js'
 
 /** A class, or the text of a class name, a `name` or a `code`. */
 export type Matcher = (abstract new (...args: never[]) => object) | string | number
@@ -22,6 +23,8 @@ export interface RescueRule {
   catchAll: boolean
   handle: RescueHandler<never>
 }
+
+export const rescueRules = new Declaration<RescueRule>('rescues')
 
 export interface Rescuer {
   rule: RescueRule

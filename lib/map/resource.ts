@@ -1,10 +1,10 @@
 // Reads a value of the map: what kind of handler it is, and which actions it has.
 
 import type { FastifyInstance } from 'fastify'
-import { ACTION_NAMES, ACTIONS } from './actions.js'
-import { type Declarations, KEYS, readDeclarations } from './declarations.js'
 import { type Fields, isFields, lineage } from '../support/objects.js'
 import { kind, nearMiss, SetupError, show } from '../support/setup.js'
+import { ACTION_NAMES, ACTIONS } from './actions.js'
+import { type Declarations, KEYS, readDeclarations } from './declarations.js'
 
 export type ResourceClass = new (app: FastifyInstance) => object
 

@@ -54,11 +54,7 @@ export function mergeRouteOptions(
   for (const route of routes) {
     const options = ((typeof route === 'function' ? route(action) : route) ?? {}) as Fields
     for (const [path, instead] of MISPLACED) {
-      if (
-        path.reduce<unknown>((inside, key) => (inside as Fields | undefined)?.[key], options) ===
-        undefined
-      )
-        continue
+      if (path.reduce((inside, key) => inside?.[key] as Fields, options) === undefined) continue
       throw new SetupError(
         `in ${label}, route.${path.join('.')} has no effect. Use the resource's "${instead}".`,
       )

@@ -1,15 +1,9 @@
 import type { FastifyInstance } from 'fastify'
 import type { ErrorFormat } from '../errors/bodies.js'
+import type { Limits } from '../formats/depth.js'
 import { withoutUndefined } from '../support/objects.js'
-import { declare, declared, perScope } from '../support/scope.js'
+import { Declaration, perScope } from '../support/scope.js'
 import { aCount, checkOptions } from '../support/setup.js'
-
-export interface Limits {
-  /** How deep a body or a query may nest. Default 100. */
-  depth?: number
-  /** How many pairs a form or a query may hold. Default 10,000. */
-  fields?: number
-}
 
 export interface Settings extends Required<Limits> {
   extensions: boolean
@@ -20,8 +14,10 @@ export interface Settings extends Required<Limits> {
   console: boolean
 }
 
-export function configure(scope: FastifyInstance, settings: Partial<Settings>): void {
-  declare(scope, 'settings', withoutUndefined(settings))
+const settings = new Declaration<Partial<Settings>>('settings')
+
+export function configure(scope: FastifyInstance, given: Partial<Settings>): void {
+  settings.add(scope, withoutUndefined(given))
 }
 
 export function configureLimits(scope: FastifyInstance, limits: Limits = {}): void {
@@ -39,7 +35,7 @@ export function currentSettings(scope: FastifyInstance): Settings {
     debug: process.env.NODE_ENV === 'development',
     console: false,
   }
-  return Object.assign(defaults, ...declared(scope, 'settings'))
+  return Object.assign(defaults, ...settings.in(scope))
 }
 
 export const settingsOf = perScope(currentSettings)

@@ -2,22 +2,25 @@
 
 import type { Readable } from 'node:stream'
 import type { FastifyRequest } from 'fastify'
-import { attempt, type Eventually, isPending } from '../support/eventually.js'
-import { exchangeOf } from './exchange.js'
-import { linger } from './linger.js'
-import { settingsOf } from '../map/settings.js'
 import { collect, inflate } from '../formats/bytes.js'
 import { charsetOf, decodeBody } from '../formats/charset.js'
 import { checkDepth } from '../formats/depth.js'
 import { mediaTypeOf } from '../formats/offer.js'
-import { type BodyParser, parseFailure, parseJson, parserFor, unsupportedType } from './parsers.js'
 import { guardPrototypes } from '../formats/poisoning.js'
+import type { BodyParser } from '../map/media.js'
+import { settingsOf } from '../map/settings.js'
+import { attempt, type Eventually, isPending } from '../support/eventually.js'
+import { exchangeOf } from './exchange.js'
+import { linger } from './hang-up.js'
+import { parseFailure, parseJson, parserFor, unsupportedType } from './parsers.js'
 
+/** The one parser that Fastify knows. It looks the app's up in the route's scope. */
 export function readBody(
   request: FastifyRequest,
   stream: Readable,
   done: (error: Error | null, body?: unknown) => void,
 ): void {
+  if (request.is404) return done(null)
   const { headers } = request
   const limit = request.routeOptions.bodyLimit
   const sentCoding = headers['content-encoding']

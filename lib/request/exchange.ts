@@ -1,13 +1,13 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { type Context, RequestContext } from '../map/context.js'
+import type { Rule } from '../access/role-table.js'
+import { type Format, JSON_FORMAT, type Offer } from '../formats/offer.js'
+import type { Context } from '../map/context.js'
 import type { Endpoint } from '../map/endpoint.js'
 import type { RescueRule } from '../map/rescue-table.js'
-import { type Format, JSON_FORMAT, type Offer } from '../formats/offer.js'
-import { hasHungUp, whenOver } from './hang-up.js'
-import type { Fields } from '../support/objects.js'
 import type { Lender } from '../pool/lender.js'
-import type { Rule } from '../access/role-table.js'
-import { watchReply } from '../response/watch-reply.js'
+import type { Fields } from '../support/objects.js'
+import { Fate } from './fate.js'
+import { hasHungUp, whenOver } from './hang-up.js'
 
 const key = Symbol('restmap.exchange')
 
@@ -16,11 +16,14 @@ type Carrier = FastifyRequest & { [key]?: Exchange }
 /** All that restmap knows of one request. The app sees the part that `context` shows. */
 export class Exchange {
   readonly request: FastifyRequest
+  readonly fate = new Fate()
   reply!: FastifyReply
+  context: Context | undefined
   endpoint: Endpoint | undefined
 
   offer: Offer | undefined
   format: Format = JSON_FORMAT
+  filterResult: ((result: unknown) => unknown) | undefined
   /** The format that the URL's extension names. */
   extension: Format | undefined
   /** Whether the body's values are text, to be fitted to schemas. */
@@ -35,21 +38,8 @@ export class Exchange {
   lender: Lender<object> | undefined
   /** The resource's own rescue rules, nearest first, once a filter or the action has thrown. */
   rescues: RescueRule[][] | undefined
-  /** Whether the app's own handler has begun, so that a `statusCode` is no longer Fastify's. */
-  inApp = false
 
-  /** Whether `reply.send` was called. `reply.sent` stays false until async hooks have ended. */
-  replied = false
-  /** Whether the app returned `reply` itself, and so will send by itself. */
-  deferred = false
-  /** Whether a filter answered in place of the action. */
-  halted = false
-  /** Whether the action has been called. */
-  acted = false
-  statusSet = false
-  headerSet = false
-  /** Whether the error handler has taken over, and the error that it is dealing with. */
-  failed = false
+  /** The error that the rescue is dealing with. */
   error: Error | undefined
   /** The Errors that the rescue handler now running has given to `reply.send`. */
   errorsSent: Error[] | undefined
@@ -64,20 +54,10 @@ export class Exchange {
   /** Runs when the app's code for this request has all ended. */
   onIdle: ((exchange: Exchange) => void) | undefined
   #holds = 0
-  #context: Context | undefined
   #signal: AbortSignal | undefined
 
   constructor(request: FastifyRequest) {
     this.request = request
-  }
-
-  get context(): Context {
-    return (this.#context ??= new RequestContext(this))
-  }
-
-  get watchedReply(): FastifyReply {
-    if (!this.originalSend) watchReply(this)
-    return this.reply
   }
 
   /** Fastify's own `request.signal` also aborts when a healthy body has been read. */
@@ -89,16 +69,16 @@ export class Exchange {
   }
 
   get responding(): boolean {
-    return this.replied || this.reply.sent || this.reply.raw.headersSent
+    return this.fate.isAnswered(this.reply)
   }
 
   /** Hands a payload to Fastify as it is. */
   send(payload?: unknown): void {
-    this.replied = true
+    this.fate.send()
     try {
       ;(this.originalSend ?? this.reply.send).call(this.reply, payload)
     } catch (error) {
-      this.replied = false
+      this.fate.reopen()
       throw error
     }
   }

@@ -1,6 +1,7 @@
 // Fastify skips onResponse after a hang-up, and onRequestAbort once a body was read. Only 'close'
 // on the raw response tells us that a request is over.
 
+import type { Socket } from 'node:net'
 import type { FastifyReply } from 'fastify'
 
 function isOver({ raw, request }: FastifyReply): boolean {
@@ -26,4 +27,16 @@ export function whenOver(reply: FastifyReply, callback: () => unknown): void {
   }
   raw.on('close', over)
   socket.setMaxListeners(0).on('close', over)
+}
+
+const LINGER_MS = 2000
+
+/**
+ * Closes a connection whose caller may still be sending. Destroying it at once would reset it, and
+ * the caller, or a proxy, would see a failed server in place of our refusal.
+ */
+export function linger(socket: Socket): void {
+  socket.end()
+  const timer = setTimeout(() => socket.destroy(), LINGER_MS).unref()
+  socket.once('close', () => clearTimeout(timer))
 }

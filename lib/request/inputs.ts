@@ -1,17 +1,17 @@
 // From what a request sent to the `params` and `body` that its action gets.
 
 import { Invalid } from '../errors/invalid.js'
-import { andThen, type Eventually } from '../support/eventually.js'
-import type { Exchange } from './exchange.js'
-import { type Fields, isFields, setField } from '../support/objects.js'
-import { mergeParams, readQuery } from './params.js'
-import type { Limits } from '../map/settings.js'
-import { SetupError } from '../support/setup.js'
+import { onePerField } from '../errors/issues.js'
+import type { Limits } from '../formats/depth.js'
 import type { Checker, Outcome } from '../schema/checker.js'
 import { fit, fitFields } from '../schema/fit.js'
-import { onePerField } from '../errors/issues.js'
 import { keysOf } from '../schema/prune.js'
 import { refuseUnusable } from '../schema/unusable.js'
+import { andThen, type Eventually } from '../support/eventually.js'
+import { type Fields, isFields, setField } from '../support/objects.js'
+import { SetupError } from '../support/setup.js'
+import type { Exchange } from './exchange.js'
+import { mergeParams, readQuery } from './params.js'
 
 interface InputRules {
   variables: readonly string[]

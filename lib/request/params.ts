@@ -1,9 +1,9 @@
 import { ConflictingParams, MalformedUrl } from '../errors/refusals.js'
+import type { Limits } from '../formats/depth.js'
 import { copyEmptyMarks } from '../formats/empty.js'
 import { readPairs } from '../formats/form.js'
 import { quote } from '../formats/position.js'
 import { type Fields, isFields, setField } from '../support/objects.js'
-import type { Limits } from '../map/settings.js'
 import { queryOf } from '../support/url.js'
 
 export function readQuery(url: string, limits: Required<Limits>): Fields | undefined {

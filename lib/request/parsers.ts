@@ -2,26 +2,14 @@ import type { FastifyRequest } from 'fastify'
 import { HttpError } from '../errors/http-error.js'
 import { MalformedBody } from '../errors/refusals.js'
 import { UnsupportedMediaType } from '../errors/statuses.js'
-import { inForce, perScope } from '../support/scope.js'
-import { settingsOf } from '../map/settings.js'
 import { readJson } from '../formats/json.js'
 import { quote } from '../formats/position.js'
-
-export interface BodyParser {
-  /** A media type, or a suffix such as `+json`. */
-  type: string
-  parse: (body: never, request: FastifyRequest) => unknown
-  raw: boolean
-  coerce: boolean
-}
+import { type BodyParser, parsersOf } from '../map/media.js'
+import { settingsOf } from '../map/settings.js'
 
 export function parseJson(text: string, request: FastifyRequest): unknown {
   return readJson(text, settingsOf(request.server).depth)
 }
-
-const parsersOf = perScope((scope) => {
-  return new Map(inForce(scope, 'parsers').map((parser) => [parser.type, parser]))
-})
 
 export function parserFor(request: FastifyRequest, type: string): BodyParser | undefined {
   const parsers = parsersOf(request.server)

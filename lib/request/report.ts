@@ -1,31 +1,16 @@
 // Where failures go besides the response: the log and the app's reporters. Nothing here throws.
 
-import type { FastifyInstance, FastifyRequest } from 'fastify'
+import type { FastifyRequest } from 'fastify'
+import { log } from '../map/log.js'
 import { attempt } from '../support/eventually.js'
-import type { Exchange } from './exchange.js'
-import { type Fields, isFields } from '../support/objects.js'
-import { declared } from '../support/scope.js'
-import { currentSettings } from '../map/settings.js'
+import { isFields } from '../support/objects.js'
+import { Declaration } from '../support/scope.js'
 import { pathOf } from '../support/url.js'
-import { Mask } from '../errors/mask.js'
+import type { Exchange } from './exchange.js'
 
 export type Reporter = (error: Error, request: FastifyRequest) => unknown
 
-export function log(
-  scope: FastifyInstance,
-  message: string,
-  details: Fields,
-  exchange?: Exchange,
-): void {
-  try {
-    const masked = new Mask(exchange?.secrets).copy(details) as Fields
-    if (currentSettings(scope).console) console.error(`restmap: ${message}`, masked)
-    else (exchange?.request ?? scope).log.error(masked, message)
-  } catch {
-    // A throwing getter or a broken logger must not cost the caller its response.
-    process.emitWarning(`restmap could not log this: ${message}`)
-  }
-}
+export const reporters = new Declaration<Reporter>('reporters')
 
 export function logFailure(exchange: Exchange, err: unknown, message: string): void {
   const { request, params } = exchange
@@ -36,14 +21,14 @@ export function logFailure(exchange: Exchange, err: unknown, message: string): v
     path: pathOf(request.url),
     params: params ?? Object.fromEntries(sent.flatMap((fields) => Object.entries(fields))),
   }
-  log(request.server, message, details, exchange)
+  log(request.server, message, details, exchange.secrets, request.log)
 }
 
 /** Tells every reporter, once for each request. */
 export function report(exchange: Exchange, error: Error): void {
   if (exchange.reported) return
   exchange.reported = true
-  for (const reporter of declared(exchange.request.server, 'reporters')) {
+  for (const reporter of reporters.in(exchange.request.server)) {
     attempt(
       () => reporter(error, exchange.request),
       () => {},

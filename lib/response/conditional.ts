@@ -1,14 +1,14 @@
 // Conditional requests, in the order of RFC 9110, section 13.2.2.
 
-import type { Context } from '../map/context.js'
 import { PreconditionFailed } from '../errors/statuses.js'
-import { andThen, type Eventually } from '../support/eventually.js'
-import { exchangeOf } from '../request/exchange.js'
-import type { Filter } from '../map/filter.js'
 import { JSON_FORMAT } from '../formats/offer.js'
+import type { Context } from '../map/context.js'
+import type { Filter } from '../map/filter.js'
+import { exchangeOf } from '../request/exchange.js'
+import { andThen, type Eventually } from '../support/eventually.js'
 import type { Fields } from '../support/objects.js'
-import { addVary } from './respond.js'
 import { aFunction, aString, check, checkOptions, strings } from '../support/setup.js'
+import { addVary } from './respond.js'
 
 /** What identifies the current state of a resource. */
 export interface Validators {

@@ -2,9 +2,9 @@
 
 import { Readable } from 'node:stream'
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { reportLate } from '../request/report.js'
-import type { Exchange } from '../request/exchange.js'
 import { type Format, mediaTypeOf } from '../formats/offer.js'
+import type { Exchange } from '../request/exchange.js'
+import { reportLate } from '../request/report.js'
 
 export function addVary(reply: FastifyReply): void {
   const present = reply.getHeader('vary')
@@ -50,9 +50,10 @@ function sendable(value: object): object {
 export function sendValue(exchange: Exchange, value: unknown): void {
   const { reply, request, endpoint, format: chosen } = exchange
   const offer = exchange.offer!
+  const failed = exchange.fate.turn === 'rescue'
   if (!exchange.extension) addVary(reply)
   const ownType = reply.getHeader('content-type') as string | undefined
-  const produces = exchange.failed ? [] : (endpoint?.produces ?? [])
+  const produces = failed ? [] : (endpoint?.schemas.produces ?? [])
 
   if (isBinary(value)) {
     const produced = produces.includes(chosen.type) ? chosen.type : produces[0]
@@ -70,7 +71,7 @@ export function sendValue(exchange: Exchange, value: unknown): void {
   const writer = asked ?? (chosen.render ? chosen : offer.forType(chosen.type))
   const format = writer ?? offer.json
   if (!asked) reply.type(writer ? chosen.header : format.header)
-  const filter = reply.statusCode < 400 && !exchange.failed ? endpoint?.filterResult : undefined
+  const filter = reply.statusCode < 400 && !failed ? exchange.filterResult : undefined
   // Going through a serializer, not a ready string, lets preSerialization hooks run.
   reply.serializer(function serialize(payload: unknown) {
     const body = render(format, payload, request)

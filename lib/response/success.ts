@@ -6,7 +6,7 @@ import type { Fields } from '../support/objects.js'
 export function setSuccessStatus(exchange: Exchange, result: unknown): void {
   const { raw } = exchange.reply
   const creates = exchange.endpoint!.action === 'create'
-  if (!exchange.statusSet && raw.statusCode === 200) {
+  if (!exchange.fate.statusSet && raw.statusCode === 200) {
     raw.statusCode = creates ? 201 : result === undefined ? 204 : 200
   }
   if (creates && raw.statusCode === 201) addLocation(exchange, result as Fields | undefined)

@@ -7,13 +7,15 @@ import { whenOver } from '../request/hang-up.js'
 import { sendValue } from './respond.js'
 import { setSuccessStatus } from './success.js'
 
-export function watchReply(exchange: Exchange): void {
+export function watchReply(exchange: Exchange): FastifyReply {
   const { reply } = exchange
+  if (exchange.originalSend) return reply
   exchange.originalSend = reply.send
   reply.send = send
   reply.code = reply.status = code
   reply.header = header
   reply.then = then
+  return reply
 }
 
 /** An object that the app sends by itself is still filtered, and rendered in the chosen format. */
@@ -21,24 +23,24 @@ function send(this: FastifyReply, ...given: [payload?: unknown]): FastifyReply {
   const exchange = exchangeOf(this.request)
   const [payload] = given
   // Fastify sends what an async handler resolves to, even while that handler's error is being rescued.
-  if (exchange.failed && given.length === 1 && payload === undefined) return this
+  if (exchange.fate.turn === 'rescue' && given.length === 1 && payload === undefined) return this
   const asItIs = payload === undefined || typeof payload === 'string' || payload instanceof Error
   if (exchange.errorsSent && payload instanceof Error) exchange.errorsSent.push(payload)
   else if (asItIs) exchange.send(payload)
   else {
-    if (exchange.acted && !exchange.failed) setSuccessStatus(exchange, payload)
+    if (exchange.fate.turn === 'action') setSuccessStatus(exchange, payload)
     sendValue(exchange, payload)
   }
   return this
 }
 
 function code(this: FastifyReply, status: number): FastifyReply {
-  exchangeOf(this.request).statusSet = true
+  exchangeOf(this.request).fate.noteStatus()
   return (Object.getPrototypeOf(this) as FastifyReply).code.call(this, status)
 }
 
 function header(this: FastifyReply, name: string, value: unknown): FastifyReply {
-  exchangeOf(this.request).headerSet = true
+  exchangeOf(this.request).fate.noteHeader()
   return (Object.getPrototypeOf(this) as FastifyReply).header.call(this, name, value)
 }
 
@@ -46,6 +48,6 @@ function header(this: FastifyReply, name: string, value: unknown): FastifyReply 
 function then(this: FastifyReply, settle: () => void): void {
   const exchange = exchangeOf(this.request)
   if (exchange.responding && !this.sent) return whenOver(this, settle)
-  exchange.deferred = true
+  exchange.fate.promise()
   settle()
 }

@@ -2,9 +2,9 @@
 
 import type { Ajv, Options, ValidateFunction } from 'ajv'
 import type { FieldError } from '../errors/http-error.js'
+import { toFieldErrors } from '../errors/issues.js'
 import { isFields } from '../support/objects.js'
 import { perScope } from '../support/scope.js'
-import { toFieldErrors } from '../errors/issues.js'
 import type { SchemaObject } from './refs.js'
 
 const OPTIONS: Options = {

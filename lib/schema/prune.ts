@@ -25,11 +25,7 @@ function holdsOnlyPruned(shape: Shape, value: object): boolean {
   for (const key in value) {
     if (!isPruned(shape.fieldAt(place++, key), (value as Fields)[key])) return false
   }
-  return shape.defaults.length === 0 || hasDefaults(shape, value)
-}
-
-function hasDefaults({ defaults }: Shape, value: object): boolean {
-  return defaults.every(([key]) => Object.hasOwn(value, key))
+  return shape.defaults.length === 0 || shape.defaults.every(([key]) => Object.hasOwn(value, key))
 }
 
 /** For input. With `fill`, absent keys get their defaults. */

@@ -2,92 +2,47 @@
 // only once the app is ready. That is why the order of declarations does not matter.
 
 import type { FastifyInstance } from 'fastify'
-import type { SignIn } from '../access/access.js'
-import type { Catalog } from '../map/catalog.js'
-import type { Reporter } from '../request/report.js'
-import type { RescueRule } from '../map/rescue-table.js'
-import type { Filter } from '../map/filter.js'
-import type { Format } from '../formats/offer.js'
-import type { BodyParser } from '../request/parsers.js'
 import { lineage } from './objects.js'
-import type { RoleTable } from '../access/role-table.js'
-import type { Settings } from '../map/settings.js'
 import { SetupError } from './setup.js'
 
-/** Takes back a media type that an outer scope declared. */
-interface Withdrawal {
-  type: string
-  withdrawn: true
-}
-
-interface Declarations {
-  settings: Partial<Settings>
-  /** Declared on the root, so that a role table around a registration of restmap can see it. */
-  catalogs: Catalog
-  parsers: BodyParser | Withdrawal
-  renderers: Format | Withdrawal
-  rescues: RescueRule
-  reporters: Reporter
-  filters: Filter
-  signIns: SignIn
-  tables: RoleTable
-}
-
-type Lists = { [K in keyof Declarations]?: Declarations[K][] }
-
-const lists = Symbol('restmap.declarations')
 const sealed = Symbol('restmap.sealed')
 
-function ownLists(scope: object): Lists | undefined {
-  return Object.hasOwn(scope, lists) ? (scope as { [lists]: Lists })[lists] : undefined
-}
+/** One kind of thing that scopes declare, such as filters. A scope inherits from its parent. */
+export class Declaration<T> {
+  readonly #name: string
+  readonly #lists = new WeakMap<object, T[]>()
 
-export function declare<K extends keyof Declarations>(
-  scope: FastifyInstance,
-  kind: K,
-  item: Declarations[K],
-): void {
-  if (sealed in scope) {
-    throw new SetupError(`${kind} cannot be added once the app is ready. Add them before listen().`)
+  constructor(name: string) {
+    this.#name = name
   }
-  if (!ownLists(scope)) scope.decorate(lists, {})
-  const list: Declarations[K][] = (ownLists(scope)![kind] ??= [])
-  list.push(item)
+
+  add(scope: FastifyInstance, item: T): void {
+    if (sealed in scope) {
+      throw new SetupError(
+        `${this.#name} cannot be added once the app is ready. Add them before listen().`,
+      )
+    }
+    this.#lists.set(scope, [...(this.#lists.get(scope) ?? []), item])
+  }
+
+  /** One list for each scope that declares any, nearest first. */
+  layers(scope: FastifyInstance): T[][] {
+    return lineage(scope)
+      .map((outer) => this.#lists.get(outer))
+      .filter((list) => !!list)
+  }
+
+  /** All that hold in a scope, outermost first. */
+  in(scope: FastifyInstance): T[] {
+    return this.layers(scope)
+      .reverse()
+      .flatMap((list) => list)
+  }
 }
 
 /** Makes a late declaration fail, where it would otherwise be ignored. */
 export function sealWhenReady(scope: FastifyInstance): void {
   scope.addHook('onReady', async () => void Reflect.set(scope, sealed, true))
-}
-
-/** One list for each scope that declares any, outermost first. A scope inherits from its parent. */
-export function layers<K extends keyof Declarations>(
-  scope: FastifyInstance,
-  kind: K,
-): Declarations[K][][] {
-  return lineage(scope)
-    .reverse()
-    .map((outer): Declarations[K][] => ownLists(outer)?.[kind] ?? [])
-    .filter((list) => list.length > 0)
-}
-
-export function declared<K extends keyof Declarations>(
-  scope: FastifyInstance,
-  kind: K,
-): Declarations[K][] {
-  return layers(scope, kind).flatMap((list) => list)
-}
-
-/** The parsers or renderers that a scope has not withdrawn, outermost first. */
-export function inForce<K extends 'parsers' | 'renderers'>(
-  scope: FastifyInstance,
-  kind: K,
-): Exclude<Declarations[K], Withdrawal>[] {
-  let kept: Declarations[K][] = []
-  for (const item of declared(scope, kind)) {
-    kept = 'withdrawn' in item ? kept.filter(({ type }) => type !== item.type) : [...kept, item]
-  }
-  return kept as Exclude<Declarations[K], Withdrawal>[]
 }
 
 export function rootOf(scope: FastifyInstance): FastifyInstance {

@@ -67,9 +67,8 @@ export function checkOptions(where: string, options: unknown, kinds: Record<stri
 /** As `checkOptions`, where an `undefined` would be a guard that vanished, say in an import cycle. */
 export function checkGuards(where: string, options: unknown, kinds: Record<string, Kind>): void {
   checkOptions(where, options, kinds)
-  for (const [key, value] of Object.entries(options as object)) {
+  for (const [key, value] of Object.entries(options as object))
     check(`${where}.${key}`, value, kinds[key]!)
-  }
 }
 
 function advice(key: string, known: string[]): string {

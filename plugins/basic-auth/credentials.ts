@@ -20,13 +20,7 @@ export async function credentialReader(
 ): Promise<CredentialReader> {
   // The library calls `validate` before it returns, so one slot serves every request.
   let found: Credentials | undefined
-  const validate: FastifyBasicAuthOptions['validate'] = (
-    username,
-    password,
-    _request,
-    _reply,
-    done,
-  ) => {
+  const validate: FastifyBasicAuthOptions['validate'] = (username, password, _, __, done) => {
     found = [username, password]
     done()
   }

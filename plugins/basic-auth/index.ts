@@ -1,14 +1,14 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify'
 import fp from 'fastify-plugin'
-import type { Principal } from '../../lib/map/context.js'
+import { signIns } from '../../lib/access/access.js'
 import { APOLOGY, asError, errorFor } from '../../lib/errors/convert.js'
 import { HttpError } from '../../lib/errors/http-error.js'
 import { Mask } from '../../lib/errors/mask.js'
 import { CrossSiteRequest } from '../../lib/errors/refusals.js'
-import { andThen, attempt } from '../../lib/support/eventually.js'
+import type { Principal } from '../../lib/map/context.js'
 import { exchangeOf } from '../../lib/request/exchange.js'
 import { isBinary } from '../../lib/response/respond.js'
-import { declare } from '../../lib/support/scope.js'
+import { andThen, attempt } from '../../lib/support/eventually.js'
 import { credentialReader } from './credentials.js'
 import { isForged, isPreflight } from './cross-site.js'
 import { type BasicAuthOptions, verifierFrom } from './options.js'
@@ -34,7 +34,7 @@ export const basicAuth: FastifyPluginAsync<BasicAuthOptions> = fp(
     const refusal = (detail: string): HttpError =>
       errorFor(status, detail, { headers: { [challengeHeader]: challenge } })
     const demand = (): HttpError => refusal('Sign in to do this.')
-    declare(fastify, 'signIns', { optional, status, demand, header })
+    signIns.add(fastify, { optional, status, demand, header })
 
     fastify.addHook('onRequest', function authenticate(request, reply, done) {
       if (isExempt(request) || isPreflight(request)) return done()
@@ -89,7 +89,7 @@ function toPrincipal(found: unknown, username: string): Principal | undefined {
 
 function verifyFailure(thrown: unknown, request: FastifyRequest, secrets: string[]): Error {
   const exchange = exchangeOf(request)
-  exchange.inApp = true
+  exchange.fate.pass('filters')
   exchange.secrets = secrets
   if (thrown instanceof HttpError || request.server.hasDecorator('rescue')) return asError(thrown)
   // Fastify's own error handler would show the caller the error's text.

@@ -3,30 +3,37 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { APOLOGY, asError, expected, withStatus } from '../../lib/errors/convert.js'
 import { HttpError } from '../../lib/errors/http-error.js'
-import { logFailure, report, reportLate } from '../../lib/request/report.js'
-import { findRescuer, type Rescuer, type RescueRule } from '../../lib/map/rescue-table.js'
 import { InternalServerError } from '../../lib/errors/statuses.js'
-import { attempt } from '../../lib/support/eventually.js'
+import {
+  findRescuer,
+  type Rescuer,
+  type RescueRule,
+  rescueRules,
+} from '../../lib/map/rescue-table.js'
+import { settingsOf } from '../../lib/map/settings.js'
 import { type Exchange, exchangeOf } from '../../lib/request/exchange.js'
 import { hasHungUp } from '../../lib/request/hang-up.js'
-import { layers, perScope } from '../../lib/support/scope.js'
-import { settingsOf } from '../../lib/map/settings.js'
+import { logFailure, report, reportLate } from '../../lib/request/report.js'
 import { watchReply } from '../../lib/response/watch-reply.js'
+import { attempt } from '../../lib/support/eventually.js'
+import { perScope } from '../../lib/support/scope.js'
+import { contextOf } from '../resources/context.js'
 import { asRefusal, isFromApp } from './origin.js'
 import { lastResort, resetReply, sendBody, sendError } from './send.js'
 
-const rulesOf = perScope((scope) => layers(scope, 'rescues').reverse())
+const rulesOf = perScope((scope) => rescueRules.layers(scope))
 
 export function handleError(thrown: unknown, request: FastifyRequest, reply: FastifyReply): void {
   const exchange = exchangeOf(request, reply)
   // A response stream that was cut off because its reader left.
   const cutOff = (thrown as { code?: unknown } | undefined)?.code === 'ERR_STREAM_PREMATURE_CLOSE'
   if (cutOff && exchange.payload && hasHungUp(reply)) return
-  if (exchange.failed) return lastResort(exchange, thrown)
-  exchange.failed = true
+  if (exchange.fate.turn === 'rescue') return lastResort(exchange, thrown)
+  const fromApp = isFromApp(request)
+  exchange.fate.pass('rescue')
   // The pipeline, when it passes an error on, keeps the instance for us.
   if (!exchange.rescues) exchange.hold()
-  new Rescue(exchange).start(thrown)
+  new Rescue(exchange).start(thrown, fromApp)
 }
 
 class Rescue {
@@ -39,11 +46,8 @@ class Rescue {
     this.#exchange = exchange
   }
 
-  start(thrown: unknown): void {
-    const exchange = this.#exchange
-    this.#step(() =>
-      this.#offer(asRefusal(thrown, exchange) ?? thrown, isFromApp(exchange.request)),
-    )
+  start(thrown: unknown, fromApp: boolean): void {
+    this.#step(() => this.#offer(asRefusal(thrown, this.#exchange) ?? thrown, fromApp))
   }
 
   /** Runs one step, which says whether a handler is still at work. Nothing gets past this. */
@@ -75,29 +79,26 @@ class Rescue {
   #run({ rule, error }: Rescuer, known: HttpError | undefined): void {
     const exchange = this.#exchange
     this.#spent.push(rule)
-    if (!exchange.endpoint && !exchange.originalSend) watchReply(exchange)
+    if (!exchange.endpoint) watchReply(exchange)
     const passOn = (thrown: unknown): boolean | void =>
       exchange.responding
         ? reportLate(exchange, asError(thrown))
         : this.#offer(thrown, thrown !== exchange.error || !known)
     if (error instanceof HttpError) exchange.reply.raw.statusCode = error.status
-    const ownsRule = exchange.rescues?.some((rules) => rules.includes(rule))
+    const owner = exchange.rescues?.some((own) => own.includes(rule))
+      ? exchange.instance
+      : undefined
     const sent: Error[] = (exchange.errorsSent = [])
     const ended = (step: () => boolean | void): void => {
       exchange.errorsSent = undefined
       this.#step(step)
     }
     attempt(
-      () =>
-        rule.handle.call(
-          ownsRule ? exchange.instance : undefined,
-          error as never,
-          exchange.context,
-        ),
+      () => rule.handle.call(owner, error as never, contextOf(exchange)),
       (returned) =>
         ended(() => {
           const result = sent.at(-1) ?? returned
-          if (sent.length > 0) exchange.deferred = false
+          if (sent.length > 0) exchange.fate.dropPromise()
           if (result instanceof HttpError) return this.#answer(result, undefined)
           if (result instanceof Error) return passOn(result)
           return this.#answer(error instanceof HttpError ? error : known, result)
@@ -109,12 +110,13 @@ class Rescue {
   /** Sends a handler's own body if there is one, else the error in the error format. */
   #answer(known: HttpError | undefined, body: unknown): void {
     const exchange = this.#exchange
-    const { reply, statusSet } = exchange
+    const { reply } = exchange
+    const { statusSet, promised } = exchange.fate
     const status = statusSet || exchange.responding ? reply.statusCode : (known?.status ?? 500)
     if (status >= 500) this.#record(known)
     // A handler that returns `reply` will send, unless it is an arrow that only sets a status.
     const onlyStatus = statusSet && (status === 204 || status >= 400)
-    if (exchange.responding || (exchange.deferred && body === undefined && !onlyStatus)) return
+    if (exchange.responding || (promised && body === undefined && !onlyStatus)) return
 
     if (body !== undefined || status < 400) {
       if (known && !statusSet) reply.headers(known.headers)

@@ -1,17 +1,18 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify'
 import fp from 'fastify-plugin'
-import { errorFor } from '../../lib/errors/convert.js'
 import type { ErrorFormat } from '../../lib/errors/bodies.js'
-import { report, type Reporter } from '../../lib/request/report.js'
+import { errorFor } from '../../lib/errors/convert.js'
 import {
   type Matched,
   type Matcher,
   type RescueHandler,
   rescueRule,
+  rescueRules,
 } from '../../lib/map/rescue-table.js'
-import { exchangeOf } from '../../lib/request/exchange.js'
-import { declare, sealWhenReady } from '../../lib/support/scope.js'
 import { configure } from '../../lib/map/settings.js'
+import { exchangeOf } from '../../lib/request/exchange.js'
+import { report, type Reporter, reporters } from '../../lib/request/report.js'
+import { sealWhenReady } from '../../lib/support/scope.js'
 import {
   aBoolean,
   aFunction,
@@ -59,13 +60,13 @@ export const RESCUE_OPTIONS = {
 }
 
 function addRescue(this: FastifyInstance, errors: unknown, answer: unknown): FastifyInstance {
-  declare(this, 'rescues', rescueRule('rescue()', errors, answer))
+  rescueRules.add(this, rescueRule('rescue()', errors, answer))
   return this
 }
 
 function addReporter(this: FastifyInstance, reporter: Reporter): FastifyInstance {
   check("addReporter()'s argument", reporter, aFunction)
-  declare(this, 'reporters', reporter)
+  reporters.add(this, reporter)
   return this.addHook('onSend', reportBareStatus)
 }
 

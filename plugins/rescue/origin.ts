@@ -2,12 +2,12 @@
 // The `statusCode` of the first kind is not meant for our caller.
 
 import type { FastifyInstance, FastifyRequest } from 'fastify'
-import { ENDPOINT } from '../../lib/map/endpoint.js'
 import type { HttpError } from '../../lib/errors/http-error.js'
 import { MalformedBody } from '../../lib/errors/refusals.js'
+import { ENDPOINT } from '../../lib/map/endpoint.js'
 import { type Exchange, exchangeOf } from '../../lib/request/exchange.js'
-import { unsupportedType } from '../../lib/request/parsers.js'
 import { hasHungUp } from '../../lib/request/hang-up.js'
+import { unsupportedType } from '../../lib/request/parsers.js'
 
 const WATCHED = Symbol('restmap.watched')
 const BEGUN = Symbol('restmap.begun')
@@ -33,7 +33,7 @@ export function watchHandlers(fastify: FastifyInstance): void {
 }
 
 export function isFromApp(request: FastifyRequest): boolean {
-  if (exchangeOf(request).inApp || BEGUN in request) return true
+  if (exchangeOf(request).fate.turn !== 'hooks' || BEGUN in request) return true
   if (!(NEARLY_BEGUN in request)) return false
   const { config } = request.routeOptions
   return !(WATCHED in config || ENDPOINT in config)

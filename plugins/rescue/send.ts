@@ -2,19 +2,20 @@
 
 import { validateHeaderName, validateHeaderValue } from 'node:http'
 import type { FastifyReply } from 'fastify'
-import { endpointOf } from '../../lib/map/endpoint.js'
-import { APOLOGY, asError } from '../../lib/errors/convert.js'
 import { ERROR_BODIES } from '../../lib/errors/bodies.js'
+import { APOLOGY, asError } from '../../lib/errors/convert.js'
 import type { HttpError } from '../../lib/errors/http-error.js'
-import { logFailure, report, reportLate } from '../../lib/request/report.js'
 import { InternalServerError } from '../../lib/errors/statuses.js'
-import { type Exchange, exchangeOf } from '../../lib/request/exchange.js'
 import { writeJson } from '../../lib/formats/json.js'
-import { JSON_FORMAT, offerOf } from '../../lib/formats/offer.js'
-import { addVary, isBinary, render, sendValue } from '../../lib/response/respond.js'
-import { settingsOf } from '../../lib/map/settings.js'
-import { extensionOf } from '../../lib/support/url.js'
+import { JSON_FORMAT } from '../../lib/formats/offer.js'
 import { writeProblemXml } from '../../lib/formats/xml/write.js'
+import { endpointOf } from '../../lib/map/endpoint.js'
+import { offerOf } from '../../lib/map/media.js'
+import { settingsOf } from '../../lib/map/settings.js'
+import { type Exchange, exchangeOf } from '../../lib/request/exchange.js'
+import { logFailure, report, reportLate } from '../../lib/request/report.js'
+import { addVary, isBinary, render, sendValue } from '../../lib/response/respond.js'
+import { extensionOf } from '../../lib/support/url.js'
 
 type Rendered = [contentType: string, body: string | Buffer]
 
@@ -39,7 +40,7 @@ export function resetReply(exchange: Exchange, status: number): void {
   if (request.raw.httpVersionMajor === 1 && reply.raw.statusMessage) {
     Object.assign(reply.raw, { statusMessage: '', _hasBody: request.method !== 'HEAD' })
   }
-  exchange.replied = exchange.deferred = exchange.statusSet = false
+  exchange.fate.reopen()
 
   const offer = (exchange.offer = offerOf(request.server))
   exchange.endpoint ??= endpointOf(request)

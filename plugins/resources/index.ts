@@ -1,13 +1,13 @@
-import type { FastifyInstance, RouteOptions } from 'fastify'
+import type { FastifyInstance } from 'fastify'
 import fp from 'fastify-plugin'
-import { CATALOG, Catalog } from '../../lib/map/catalog.js'
-import type { Principal } from '../../lib/map/context.js'
 import { describe, type ResourceRow, toTable } from '../../lib/describe/table.js'
+import { Catalog, CATALOG, catalogs } from '../../lib/map/catalog.js'
+import type { Principal } from '../../lib/map/context.js'
 import { readMap } from '../../lib/map/endpoint.js'
-import { checkFilter, type Filter } from '../../lib/map/filter.js'
+import { checkFilter, type Filter, scopeFilters } from '../../lib/map/filter.js'
 import type { ResourceMap } from '../../lib/map/map-types.js'
 import type { Fields } from '../../lib/support/objects.js'
-import { declare, rootOf } from '../../lib/support/scope.js'
+import { rootOf } from '../../lib/support/scope.js'
 import { SetupError } from '../../lib/support/setup.js'
 import { Plan } from './plan.js'
 import { addRoutes } from './routes.js'
@@ -60,33 +60,31 @@ function addFilter(this: FastifyInstance, filter: unknown): FastifyInstance {
       'addFilter() was given "only" or "except", which list one resource\'s actions. Use "methods", or that resource\'s "filters".',
     )
   }
-  declare(this, 'filters', filter)
+  scopeFilters.add(this, filter)
   return this
 }
 
 /** `app.resources` and its kin. Scopes inside share them, and with them the catalog. */
-export const resources = fp<Pick<RouteOptions, 'errorHandler'>>(
-  async function resources(fastify, { errorHandler }) {
+export const resources = fp(
+  async function resources(fastify) {
     if (fastify.hasDecorator('resources')) return
     const catalog = new Catalog()
     const traffic = new Traffic(fastify)
     const plans: Plan[] = []
 
     fastify.decorate(CATALOG, catalog)
-    declare(rootOf(fastify), 'catalogs', catalog)
+    catalogs.add(rootOf(fastify), catalog)
     fastify.decorate('addFilter', addFilter)
     fastify.decorate('resources', function addResources(this: FastifyInstance, map: unknown) {
       const templates = readMap(this, map).map((endpoints) => {
-        const options = endpoints.map(({ resource, action }) => resource.routeOptions(action))
-        catalog.add(endpoints, options[0]!.constraints)
-        const added = endpoints.map((endpoint) => new Plan(endpoint, traffic))
-        plans.push(...added)
-        return { added, options }
+        catalog.add(endpoints)
+        return endpoints.map((endpoint) => new Plan(endpoint, traffic))
       })
+      plans.push(...templates.flat())
       // Plugins that were registered but not awaited, rate-limit say, must get to see the routes.
       this.after(async (error) => {
         if (error) throw error
-        for (const { added, options } of templates) addRoutes(this, added, options, errorHandler)
+        for (const added of templates) addRoutes(this, added)
       })
       return this
     })

@@ -2,22 +2,22 @@
 
 import { Readable } from 'node:stream'
 import { asError } from '../../lib/errors/convert.js'
-import { reportLate } from '../../lib/request/report.js'
 import type { Exchange } from '../../lib/request/exchange.js'
 import { hasHungUp } from '../../lib/request/hang-up.js'
+import { reportLate } from '../../lib/request/report.js'
 import { sendValue } from '../../lib/response/respond.js'
 import { setSuccessStatus } from '../../lib/response/success.js'
 
 export function answer(exchange: Exchange, result: unknown): void {
   if (result instanceof Error) return fail(exchange, result)
   const { reply } = exchange
-  if (exchange.responding || exchange.failed) {
+  if (exchange.responding || exchange.fate.turn === 'rescue') {
     if (result instanceof Readable && result !== exchange.payload && !reply.raw.headersSent)
       result.destroy()
     return
   }
   // `return reply` means that the app will send, unless its status leaves nothing to send.
-  if (exchange.deferred && result === undefined && reply.statusCode !== 204) return
+  if (exchange.fate.promised && result === undefined && reply.statusCode !== 204) return
 
   try {
     setSuccessStatus(exchange, result)
@@ -32,9 +32,9 @@ export function fail(exchange: Exchange, thrown: unknown): void {
   const error = asError(thrown)
   // Giving up because the caller left is no failure, and there is no one to answer.
   if (hasHungUp(exchange.reply) && isAbort(error)) return
-  if (exchange.responding || exchange.failed) return reportLate(exchange, error)
+  if (exchange.responding || exchange.fate.turn === 'rescue') return reportLate(exchange, error)
 
-  exchange.inApp = true
+  exchange.fate.pass('filters')
   exchange.rescues = exchange.instance ? exchange.endpoint!.resource.rescues : []
   // The error handler releases this hold. Going through Fastify to it lets onError hooks run.
   exchange.hold()

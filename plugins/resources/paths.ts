@@ -2,12 +2,12 @@
 // be empty, and it decodes a path before it looks for a suffix.
 
 import type { FastifyInstance, FastifyRequest, onRequestHookHandler } from 'fastify'
-import type { Endpoint } from '../../lib/map/endpoint.js'
 import { MalformedUrl } from '../../lib/errors/refusals.js'
-import { exchangeOf } from '../../lib/request/exchange.js'
-import { offerOf } from '../../lib/formats/offer.js'
+import type { Endpoint } from '../../lib/map/endpoint.js'
+import { offerOf } from '../../lib/map/media.js'
 import { currentSettings } from '../../lib/map/settings.js'
 import type { Template } from '../../lib/map/template.js'
+import { exchangeOf } from '../../lib/request/exchange.js'
 import { extensionOf, pathOf } from '../../lib/support/url.js'
 
 type Params = Record<string, string>

@@ -1,17 +1,20 @@
 import { Access } from '../../lib/access/access.js'
+import type { Offer } from '../../lib/formats/offer.js'
 import type { Context } from '../../lib/map/context.js'
-import type { Endpoint } from '../../lib/map/endpoint.js'
-import type { Eventually } from '../../lib/support/eventually.js'
-import type { Exchange } from '../../lib/request/exchange.js'
-import { chain, covers, filtersOf, type Step } from '../../lib/map/filter.js'
-import { type Offer, offerOf } from '../../lib/formats/offer.js'
-import type { Lender } from '../../lib/pool/lender.js'
+import { type Endpoint, filtersOf } from '../../lib/map/endpoint.js'
+import { covers } from '../../lib/map/filter.js'
+import { offerOf } from '../../lib/map/media.js'
 import { checkInstance, type ResourceClass } from '../../lib/map/resource.js'
+import { settingsOf } from '../../lib/map/settings.js'
+import type { Lender } from '../../lib/pool/lender.js'
+import type { Exchange } from '../../lib/request/exchange.js'
+import { Inputs } from '../../lib/request/inputs.js'
 import { validatorsOf } from '../../lib/schema/ajv.js'
 import { checkerFor, isStandard, resultFilterFor } from '../../lib/schema/checker.js'
-import { Inputs } from '../../lib/request/inputs.js'
-import { settingsOf } from '../../lib/map/settings.js'
+import type { Eventually } from '../../lib/support/eventually.js'
 import { SetupError } from '../../lib/support/setup.js'
+import { chain, type Step } from './chain.js'
+import { contextOf } from './context.js'
 import type { Traffic } from './traffic.js'
 
 type Actions = Record<string, (context: Context) => unknown>
@@ -24,6 +27,7 @@ export class Plan {
   access!: Access
   offer!: Offer
   inputs!: Inputs
+  filterResult: Exchange['filterResult']
   #run!: Step
   #runHead!: Step
   lender: Lender<object> | undefined
@@ -37,12 +41,12 @@ export class Plan {
 
   async prepare(): Promise<void> {
     const { endpoint } = this
-    const { scope, action, method, template, produces, schemas } = endpoint
+    const { scope, action, method, template, schemas } = endpoint
     const parts = [schemas.params, schemas.body, schemas.response]
     if (parts.some((schema) => schema && !isStandard(schema))) await validatorsOf(scope).load()
     this.access = new Access(endpoint)
-    this.offer = offerOf(scope).plus(produces)
-    endpoint.filterResult = this.#compile('response', resultFilterFor)
+    this.offer = offerOf(scope).plus(schemas.produces ?? [])
+    this.filterResult = this.#compile('response', resultFilterFor)
     this.inputs = new Inputs(
       {
         variables: template.variables,
@@ -56,8 +60,8 @@ export class Plan {
 
     const filters = filtersOf(endpoint)
     const callAction: Step = (exchange) => {
-      exchange.acted = true
-      return (exchange.instance as Actions)[action]!(exchange.context)
+      exchange.fate.pass('action')
+      return (exchange.instance as Actions)[action]!(contextOf(exchange))
     }
     const chainFor = (as: string): Step =>
       chain(

@@ -1,46 +1,29 @@
 // The Fastify routes of one template: its actions, HEAD, OPTIONS and 405.
 
 import { Readable } from 'node:stream'
-import type {
-  FastifyInstance,
-  FastifyReply,
-  FastifyRequest,
-  RouteOptions,
-  RouteShorthandOptions,
-} from 'fastify'
-import { allowHeader, methodNotAllowed } from '../../lib/map/allow.js'
-import { type Endpoint, ENDPOINT } from '../../lib/map/endpoint.js'
-import { GUARDS } from '../../lib/map/filter.js'
-import { toList } from '../../lib/support/objects.js'
+import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
 import { describeOperation, hideOperation } from '../../lib/describe/openapi/operation.js'
+import { allowHeader, methodNotAllowed } from '../../lib/map/allow.js'
+import { ENDPOINT, type Endpoint } from '../../lib/map/endpoint.js'
+import { GUARDS } from '../../lib/map/filter.js'
+import { exchangeOf } from '../../lib/request/exchange.js'
+import { toList } from '../../lib/support/objects.js'
 import { SetupError } from '../../lib/support/setup.js'
+import { handleError } from '../rescue/handle.js'
 import { fitsTemplate, type RouterPath, routerPaths } from './paths.js'
 import { admit, serve } from './pipeline.js'
 import type { Plan } from './plan.js'
 
-/**
- * @param options the resource's `route` options, for each plan
- * @param errorHandler set on each route, since an instance is held until it has run
- */
-export function addRoutes(
-  scope: FastifyInstance,
-  plans: Plan[],
-  options: RouteShorthandOptions[],
-  errorHandler: RouteOptions['errorHandler'],
-): void {
+export function addRoutes(scope: FastifyInstance, plans: Plan[]): void {
   const endpoints = plans.map((plan) => plan.endpoint)
   const { template, resource } = endpoints[0]!
   try {
     for (const path of routerPaths(endpoints[0]!)) {
-      for (const [index, plan] of plans.entries()) {
-        const route = (): RouteOptions => ({
-          ...actionRoute(plan, path, options[index]!),
-          errorHandler,
-        })
-        scope.route(route())
-        if (plan.endpoint.method === 'GET') scope.route(headRoute(route()))
+      for (const plan of plans) {
+        scope.route(actionRoute(plan, path))
+        if (plan.endpoint.method === 'GET') scope.route(headRoute(actionRoute(plan, path)))
       }
-      scope.route({ ...otherMethodsRoute(endpoints, path, options[0]!), errorHandler })
+      scope.route(otherMethodsRoute(endpoints, path))
     }
   } catch (cause) {
     if ((cause as { code?: string }).code !== 'FST_ERR_DUPLICATED_ROUTE') throw cause
@@ -51,8 +34,9 @@ export function addRoutes(
   }
 }
 
-function actionRoute(plan: Plan, path: RouterPath, options: RouteShorthandOptions): RouteOptions {
+function actionRoute(plan: Plan, path: RouterPath): RouteOptions {
   const { endpoint } = plan
+  const options = endpoint.route
   // Each route gets lists of its own, since plugins add their hooks to them in place.
   const own = Object.fromEntries(
     Object.entries(options).map(([key, value]) => [key, Array.isArray(value) ? [...value] : value]),
@@ -65,18 +49,20 @@ function actionRoute(plan: Plan, path: RouterPath, options: RouteShorthandOption
     constraints: { ...options.constraints, ...path.constraints },
     config: { swaggerTransform, ...options.config, skip: endpoint.skip, [ENDPOINT]: endpoint },
     exposeHeadRoute: false,
+    // On the route itself, since an instance is held until it has run.
+    errorHandler: handleError,
     // For @fastify/compress: restmap inflates bodies itself, and only for a caller who is let in.
     decompress: false,
     onRequest: [...toList(path.tidy), ...toList(options.onRequest)],
     preParsing: [
       function admitRequest(request, reply, _payload, done) {
         if (request.headers['content-type'] !== undefined) ignoreTypeOfNothing(request)
-        admit(plan, request, reply, done)
+        admit(plan, exchangeOf(request, reply), done)
       },
       ...toList(options.preParsing),
     ],
     handler: function serveRequest(request) {
-      serve(plan, request)
+      serve(plan, exchangeOf(request))
     },
   } as RouteOptions
 }
@@ -122,12 +108,8 @@ function dropBody(
 }
 
 /** Without a route of its own, a method would fall through to a template with a variable. */
-function otherMethodsRoute(
-  endpoints: Endpoint[],
-  path: RouterPath,
-  options: RouteShorthandOptions,
-): RouteOptions {
-  const { scope, template } = endpoints[0]!
+function otherMethodsRoute(endpoints: Endpoint[], path: RouterPath): RouteOptions {
+  const { scope, template, route: options } = endpoints[0]!
   const allow = allowHeader(endpoints)
   const taken = allow.split(', ').slice(0, -1)
   const { cors } = (options.config ?? {}) as { cors?: object | false }
@@ -156,5 +138,6 @@ function otherMethodsRoute(
       done()
     },
     handler: answerOther,
+    errorHandler: handleError,
   } as RouteOptions
 }

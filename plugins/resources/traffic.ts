@@ -6,11 +6,11 @@ import { finished, Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { FastifyInstance } from 'fastify'
 import { catalogOf } from '../../lib/map/catalog.js'
-import { log } from '../../lib/request/report.js'
-import type { Exchange } from '../../lib/request/exchange.js'
-import { whenOver } from '../../lib/request/hang-up.js'
+import { log } from '../../lib/map/log.js'
 import type { PooledClass } from '../../lib/map/pooled.js'
 import { currentSettings } from '../../lib/map/settings.js'
+import type { Exchange } from '../../lib/request/exchange.js'
+import { whenOver } from '../../lib/request/hang-up.js'
 
 const POLL_MS = 10
 /** How long a connection that has sent nothing, a browser's spare say, gets to begin a request. */

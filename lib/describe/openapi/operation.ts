@@ -2,14 +2,13 @@
 // Nothing here runs until a document is asked for.
 
 import { Access, type SignIn } from '../../access/access.js'
-import { CONDITIONAL } from '../../response/conditional.js'
-import type { Endpoint } from '../../map/endpoint.js'
-import { covers, filtersOf } from '../../map/filter.js'
-import { offerOf } from '../../formats/offer.js'
-import type { Fields } from '../../support/objects.js'
-import type { SchemaObject } from '../../schema/refs.js'
-import { inForce } from '../../support/scope.js'
+import { type Endpoint, filtersOf } from '../../map/endpoint.js'
+import { covers } from '../../map/filter.js'
+import { inForce, offerOf, parsers } from '../../map/media.js'
 import { settingsOf } from '../../map/settings.js'
+import { CONDITIONAL } from '../../response/conditional.js'
+import type { SchemaObject } from '../../schema/refs.js'
+import type { Fields } from '../../support/objects.js'
 import { ERROR_SCHEMAS, errorStatuses } from './errors.js'
 import { describeInputs } from './inputs.js'
 import { portable, type Target, withXmlRoot } from './schemas.js'
@@ -40,7 +39,7 @@ export function describeOperation(endpoint: Endpoint): Transform {
     }
     const access = new Access(endpoint)
     const inputs = describeInputs(endpoint, target)
-    const parsed = inForce(scope, 'parsers').map(({ type }) => type)
+    const parsed = inForce(parsers.in(scope)).map(({ type }) => type)
     const isList = inputs.body?.type === 'array'
     const conditions = describeConditions(endpoint)
     const responses = describeResponses(
@@ -115,7 +114,7 @@ function describeResponses(
   target: Target,
   document?: Document,
 ): Fields {
-  const { scope, action, method, schemas, produces } = endpoint
+  const { scope, action, method, schemas } = endpoint
   const { types } = offerOf(scope)
   const response = (description: string, content: [string, Fields][]): Fields =>
     document
@@ -126,7 +125,7 @@ function describeResponses(
       : { description, ...content[0]![1] }
 
   const result = schemas.response ? withXmlRoot(portable(schemas.response, target, false)) : {}
-  const own = produces.filter((type) => !types.includes(type))
+  const own = (schemas.produces ?? []).filter((type) => !types.includes(type))
   const success = response(action === 'create' ? 'Created' : 'OK', [
     ...types.map((type): [string, Fields] => [type, result]),
     ...own.map((type): [string, Fields] => [type, { type: 'string', format: 'binary' }]),

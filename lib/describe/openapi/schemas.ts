@@ -1,8 +1,8 @@
 // An action's schemas in the form that @fastify/swagger can place in a document.
 
-import { type Fields, isFields, toList } from '../../support/objects.js'
 import { jsonSchemaOf } from '../../schema/checker.js'
 import { Refs, type SchemaNode, type SchemaObject } from '../../schema/refs.js'
+import { type Fields, isFields, toList } from '../../support/objects.js'
 
 const ONE_SCHEMA = [
   'items',

@@ -1,10 +1,10 @@
 // What elements mean as data: Rails's conventions, without their guesses.
 
 import { MalformedBody } from '../../errors/refusals.js'
+import { type Fields, setField } from '../../support/objects.js'
 import { markEmpty, wasEmpty } from '../empty.js'
 import { readDecimal, readInteger } from '../numbers.js'
 import { quote } from '../position.js'
-import { type Fields, setField } from '../../support/objects.js'
 import { type Element, isBlank } from './syntax.js'
 
 const SCHEMA_INSTANCE = 'http://www.w3.org/2001/XMLSchema-instance'

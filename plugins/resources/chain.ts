@@ -1,0 +1,67 @@
+// Runs an action inside its filters.
+
+import { Forbidden } from '../../lib/errors/statuses.js'
+import type { Filter } from '../../lib/map/filter.js'
+import type { Exchange } from '../../lib/request/exchange.js'
+import { andThen, type Eventually } from '../../lib/support/eventually.js'
+import { contextOf } from './context.js'
+
+export type Step = (exchange: Exchange) => Eventually<unknown>
+
+/** Wraps an action in filters, the first outermost. */
+export function chain(filters: readonly Filter[], action: Step): Step {
+  if (filters.length === 0) return action
+  return filters.reduceRight(
+    (inner: Step, { before, around, after }) => {
+      if (around) inner = withAround(around, inner)
+      if (after) inner = withAfter(after, inner)
+      return before ? withBefore(before, inner) : inner
+    },
+    (exchange) => andThen(action(exchange), throwIfError),
+  )
+}
+
+/** An Error that is returned is a failure too: it must halt, and roll a transaction back. */
+function throwIfError<T>(value: T): T {
+  if (value instanceof Error) throw value
+  return value
+}
+
+function withBefore(before: NonNullable<Filter['before']>, inner: Step): Step {
+  return function runBefore(exchange) {
+    exchange.fate.pass('filters')
+    return andThen(before.call(exchange.instance, contextOf(exchange)), (verdict) => {
+      if (exchange.fate.endGuard(exchange.reply)) return undefined
+      if (throwIfError(verdict) === false) throw new Forbidden()
+      return inner(exchange)
+    })
+  }
+}
+
+function withAround(around: NonNullable<Filter['around']>, inner: Step): Step {
+  return function runAround(exchange) {
+    function next(): Promise<unknown> {
+      // The filter may answer without waiting, as a timeout does. The instance is busy till the end.
+      exchange.hold()
+      const result = new Promise((resolve) => resolve(inner(exchange)))
+      const release = (): void => exchange.release()
+      result.then(release, release)
+      return result
+    }
+    return andThen(around.call(exchange.instance, contextOf(exchange), next), throwIfError)
+  }
+}
+
+function withAfter(after: NonNullable<Filter['after']>, inner: Step): Step {
+  return function runAfter(exchange) {
+    return andThen(inner(exchange), (result) => {
+      if (exchange.fate.turn === 'halted') return result
+      const { promised } = exchange.fate
+      return andThen(after.call(exchange.instance, contextOf(exchange), result), (returned) => {
+        throwIfError(returned)
+        if (!promised) exchange.fate.dropPromise()
+        return result
+      })
+    })
+  }
+}

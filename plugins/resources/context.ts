@@ -1,0 +1,55 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { Context, Principal, State } from '../../lib/map/context.js'
+import type { Exchange } from '../../lib/request/exchange.js'
+import { watchReply } from '../../lib/response/watch-reply.js'
+import type { Fields } from '../../lib/support/objects.js'
+
+/** Fields are getters, so that a request pays only for those that are read. */
+class RequestContext implements Context {
+  readonly #exchange: Exchange
+  #state: State | undefined
+
+  constructor(exchange: Exchange) {
+    this.#exchange = exchange
+  }
+
+  get params(): Fields {
+    return (this.#exchange.params ??= { ...(this.request.params as Fields) })
+  }
+
+  get body(): unknown {
+    return this.#exchange.body
+  }
+
+  get principal(): Principal | undefined {
+    return this.request.principal ?? undefined
+  }
+
+  get action(): string {
+    return this.#exchange.endpoint?.action ?? ''
+  }
+
+  get format(): string {
+    return this.#exchange.format.type
+  }
+
+  get state(): State {
+    return (this.#state ??= {} as State)
+  }
+
+  get signal(): AbortSignal {
+    return this.#exchange.signal
+  }
+
+  get request(): FastifyRequest {
+    return this.#exchange.request
+  }
+
+  get reply(): FastifyReply {
+    return watchReply(this.#exchange)
+  }
+}
+
+export function contextOf(exchange: Exchange): Context {
+  return (exchange.context ??= new RequestContext(exchange))
+}

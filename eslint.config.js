@@ -4,7 +4,7 @@ import globals from 'globals'
 import ts from 'typescript-eslint'
 
 export default defineConfig(
-  { ignores: ['dist', '.tap', '**/node_modules'] },
+  { ignores: ['dist', 'bench/dist', '.tap', '**/node_modules'] },
   js.configs.recommended,
   ts.configs.recommended,
   {

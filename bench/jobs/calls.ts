@@ -1,0 +1,62 @@
+// A call is a request and the answer that it must get.
+
+import { NOT_FOUND, shelves } from '../servers/domain.js'
+import { type Body, cdataOrder, formOrder, jsonOrder, xmlOrder } from './bodies.js'
+import type { Call, Refusal } from './types.js'
+
+export const JSON_TYPE = 'application/json'
+export const XML_TYPE = 'application/xml'
+export const FORM_TYPE = 'application/x-www-form-urlencoded'
+// What axios sends. It takes more negotiating than a lone type.
+const accept = 'application/json, text/plain, */*'
+
+const get = (path: string, value: unknown, headers = {}): Call => ({
+  request: { method: 'GET', path, headers: { accept, ...headers } },
+  answer: { status: 200, type: JSON_TYPE, value },
+})
+
+const echo = (path: string, sent: string, { text, value }: Body, type = sent): Call => ({
+  request: { method: 'POST', path, headers: { accept: type, 'content-type': sent }, body: text },
+  answer: { status: 200, type, value },
+})
+
+const refusing = (call: Call, ...more: Refusal[]): Call => ({
+  ...call,
+  refusals: [...(call.refusals ?? []), ...more],
+})
+const cutShort = (call: Call) =>
+  refusing(call, { change: { body: String(call.request.body).slice(0, -8) }, statuses: [400] })
+const validated = (call: Call, valid: string, invalid: string) =>
+  refusing(cutShort(call), {
+    change: { body: String(call.request.body).replace(valid, invalid) },
+    statuses: [400, 422],
+  })
+const signedIn = (user: string) => ({ authorization: `Basic ${btoa(user)}` })
+
+export const json = (bytes: number) => cutShort(echo('/orders', JSON_TYPE, jsonOrder(bytes)))
+export const xml = (bytes: number) => cutShort(echo('/xml/orders', XML_TYPE, xmlOrder(bytes)))
+export const cdata = (bytes: number) => cutShort(echo('/xml/orders', XML_TYPE, cdataOrder(bytes)))
+export const form = (bytes: number) => echo('/form/orders', FORM_TYPE, formOrder(bytes), JSON_TYPE)
+
+export function validJson(path: string, bytes: number, added = {}): Call {
+  const { text, value } = jsonOrder(bytes)
+  const call = echo(path, JSON_TYPE, { text, value: { ...(value as object), ...added } })
+  return validated(call, '"quantity":1', '"quantity":0')
+}
+
+export const hello = get('/hello/world', { greeting: 'Hello, world' })
+export const rate = get('/rates/zone-7', { rate: 21 })
+
+export const missing = (path: string): Call => ({
+  ...get(path, undefined),
+  answer: { status: 404, type: 'application/problem+json', value: NOT_FOUND },
+})
+
+export const guarded = refusing(
+  get('/private/hello/world', { greeting: 'Hello, world' }, signedIn('buyer:secret-1')),
+  { change: { headers: {} }, statuses: [401] },
+  { change: { headers: signedIn('buyer:wrong') }, statuses: [401] },
+  { change: { headers: signedIn('audit:secret-2') }, statuses: [403] },
+)
+
+export const everyShelf = shelves(1000).map((path) => get(`${path}/7`, { id: '7' }))

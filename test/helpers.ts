@@ -8,13 +8,14 @@ export const JSON_TYPE = 'application/json'
 export const XML = 'application/xml'
 export const FORM = 'application/x-www-form-urlencoded'
 
-/** An app that closes with the test. `app.logged` holds what it logs as errors. */
+/** An app that closes with the test. `app.logged` holds its errors, and `app.warned` its warnings. */
 export async function build(t, map = {}, options = {}) {
-  const logged = []
-  const stream = { write: (line) => logged.push(JSON.parse(line)) }
-  const app = await createApp({ logger: { level: 'error', stream }, ...options })
+  const [logged, warned] = [[], []]
+  const write = (entry) => (entry.level === 40 ? warned.push(entry.msg) : logged.push(entry))
+  const stream = { write: (line) => write(JSON.parse(line)) }
+  const app = await createApp({ logger: { level: 'warn', stream }, ...options })
   t.teardown(() => app.close())
-  return Object.assign(app.resources(map), { logged })
+  return Object.assign(app.resources(map), { logged, warned })
 }
 
 /** `call(app, 'POST /notes', headers, payload)`, through `inject`. */

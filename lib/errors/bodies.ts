@@ -1,7 +1,8 @@
 import type { FastifyRequest } from 'fastify'
 import type { Fields } from '../support/objects.js'
+import { plainPointer } from './field-error.js'
 import type { HttpError } from './http-error.js'
-import { plainPointer, summarize } from './invalid.js'
+import { summarize } from './invalid.js'
 
 export type ErrorFormat =
   'problem' | 'jsonapi' | 'envelope' | ((error: HttpError, request: FastifyRequest) => unknown)
@@ -27,7 +28,10 @@ export const ERROR_BODIES = {
       errors: errors.map((field) => ({
         ...shared,
         detail: field.detail,
-        source: { pointer: attributePointer(plainPointer(field.pointer)) },
+        source:
+          field.parameter === undefined
+            ? { pointer: attributePointer(plainPointer(field.pointer)) }
+            : { parameter: field.parameter },
       })),
     }
   },

@@ -1,15 +1,10 @@
 import { STATUS_CODES } from 'node:http'
-
-/** One bad field. `pointer` is a JSON pointer in its URI fragment form: `#/items/0/qty`. */
-export interface FieldError {
-  detail: string
-  pointer: string
-}
+import { type BadField, type FieldError, withPath } from './field-error.js'
 
 export interface HttpErrorOptions {
   code?: string | number
   headers?: Record<string, string | number | string[]>
-  errors?: readonly FieldError[]
+  errors?: readonly BadField[]
   cause?: unknown
 }
 
@@ -68,7 +63,7 @@ export class HttpError extends Error {
     this.detail = detail === undefined ? undefined : message
     this.code = options.code ?? new.target.code ?? DEFAULT_CODES[status - 400]!
     this.headers = options.headers ?? {}
-    this.errors = options.errors ?? []
+    this.errors = options.errors?.map((field) => withPath(field)) ?? []
   }
 
   /** The status, under the name that Fastify and its plugins read. */

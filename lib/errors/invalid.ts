@@ -1,5 +1,6 @@
 import { toList } from '../support/objects.js'
-import { type FieldError, HttpError, type HttpErrorOptions } from './http-error.js'
+import { type BadField, plainPointer, pointerTo } from './field-error.js'
+import { HttpError, type HttpErrorOptions } from './http-error.js'
 
 export interface FieldMessages {
   [field: string]: string | readonly string[] | FieldMessages | readonly FieldMessages[]
@@ -23,7 +24,7 @@ export class Invalid extends HttpError {
   }
 }
 
-function flatten(fields: FieldMessages, path: string[]): FieldError[] {
+function flatten(fields: FieldMessages, path: string[]): BadField[] {
   return Object.entries(fields).flatMap(([key, messages]) =>
     toList<unknown>(messages).every((message) => typeof message === 'string')
       ? { detail: toList<unknown>(messages).join(', '), pointer: pointerTo([...path, key]) }
@@ -31,26 +32,7 @@ function flatten(fields: FieldMessages, path: string[]): FieldError[] {
   )
 }
 
-export function pointerTo(path: readonly PropertyKey[]): string {
-  const escape = (key: PropertyKey): string =>
-    String(key).replaceAll('~', '~0').replaceAll('/', '~1')
-  return fragment(path.map((key) => `/${escape(key)}`).join(''))
-}
-
-/** A JSON pointer in its URI fragment form. */
-export function fragment(pointer: string): string {
-  // The trip through a Buffer replaces lone surrogates, on which encodeURI throws.
-  return `#${encodeURI(Buffer.from(pointer).toString()).replaceAll('#', '%23')}`
-}
-
-/** The plain form of a pointer: `/items/0/qty`. */
-export function plainPointer(pointer: string): string {
-  return pointer
-    .replace(/^#/, '')
-    .replace(/(?:%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString())
-}
-
-export function summarize(errors: readonly FieldError[], most = errors.length): string | undefined {
+export function summarize(errors: readonly BadField[], most = errors.length): string | undefined {
   if (errors.length === 0) return undefined
   const lines = errors
     .slice(0, most)

@@ -1,5 +1,5 @@
-import type { FieldError } from './http-error.js'
-import { fragment, MOST_FIELD_ERRORS, pointerTo } from './invalid.js'
+import { type BadField, fragment, pointerTo } from './field-error.js'
+import { MOST_FIELD_ERRORS } from './invalid.js'
 
 /** An error as Ajv reports it. */
 export interface SchemaIssue {
@@ -12,9 +12,9 @@ export interface SchemaIssue {
 /** Keeps one entry for each field, and no more than a caller can use. */
 export function onePerField<T>(
   issues: readonly T[],
-  describe: (issue: T) => FieldError | undefined,
-): FieldError[] {
-  const byPointer = new Map<string, FieldError>()
+  describe: (issue: T) => BadField | undefined,
+): BadField[] {
+  const byPointer = new Map<string, BadField>()
   for (const issue of issues) {
     const error = describe(issue)
     if (error && !byPointer.has(error.pointer)) byPointer.set(error.pointer, error)
@@ -23,7 +23,7 @@ export function onePerField<T>(
   return [...byPointer.values()]
 }
 
-export function toFieldErrors(issues: readonly SchemaIssue[]): FieldError[] {
+export function toFieldErrors(issues: readonly SchemaIssue[]): BadField[] {
   const unions = new Set(issues.filter(isUnion).map((issue) => issue.instancePath))
   return onePerField(issues, (issue) => {
     const { keyword, instancePath = '', params = {} } = issue

@@ -8,6 +8,14 @@ const XML_ENCODING = /^<\?xml\s[^>]*?\sencoding\s*=\s*["']([^"']+)["']/
 const UTF8 = /^utf-?8$/i
 const ASCII = /^(?:us-)?ascii$/i
 
+// Node's tables for these lack the vendors' extensions, and turn their bytes into controls or
+// private characters in place of failing.
+const GARBLED: Record<string, RegExp> = {
+  'euc-kr': /[\x80-\x9F\uE000-\uF8FF]/,
+  big5: /[\x80-\x9F\uE000-\uF8FF]/,
+  'euc-jp': /[\x80-\x9F]/,
+}
+
 const MARKS: [Buffer, string][] = [
   [Buffer.of(0xef, 0xbb, 0xbf), 'UTF-8'],
   [Buffer.of(0xff, 0xfe, 0, 0), 'UTF-32LE'],
@@ -67,7 +75,8 @@ function decodeLegacy(bytes: Buffer, charset: string): string | undefined {
   }
   try {
     // Node 20 gets 0x80 to 0x9F of windows-1252 wrong unless it is streaming.
-    return decoder.decode(bytes, { stream: true }) + decoder.decode()
+    const text = decoder.decode(bytes, { stream: true }) + decoder.decode()
+    return GARBLED[decoder.encoding]?.test(text) ? undefined : text
   } catch {
     return undefined
   }

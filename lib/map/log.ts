@@ -20,3 +20,14 @@ export function log(
     process.emitWarning(`restmap could not log this: ${message}`)
   }
 }
+
+const warned = new WeakMap<object, Set<string>>()
+
+/** A set-up mistake that cannot fail start-up, because a released program may have it. Said once. */
+export function warn(scope: FastifyInstance, message: string): void {
+  const said = warned.get(scope.server) ?? warned.set(scope.server, new Set()).get(scope.server)!
+  if (said.has(message)) return
+  said.add(message)
+  if (currentSettings(scope).console) console.warn(`restmap: ${message}`)
+  else scope.log.warn(`restmap: ${message}`)
+}

@@ -7,7 +7,7 @@ import type { ActionName } from './actions.js'
 import type { Context } from './context.js'
 import type { Filter } from './filter.js'
 import type { Pooled } from './pooled.js'
-import type { Matcher, RescueHandler } from './rescue-table.js'
+import type { ErrorMatcher, RescueHandler } from './rescue-table.js'
 
 type Variables<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
   ? (Name extends `+${infer Bare}` ? Bare : Name) | Variables<Rest>
@@ -56,7 +56,10 @@ interface Declarations {
   skip: readonly string[] | Record<string, readonly ActionName[]>
   route: RouteShorthandOptions | ((action: ActionName) => RouteShorthandOptions | undefined)
   filters: readonly Filter[]
-  rescue: readonly (readonly [Matcher | readonly Matcher[], number | string | RescueHandler])[]
+  rescue: readonly (readonly [
+    ErrorMatcher | readonly ErrorMatcher[],
+    number | string | RescueHandler,
+  ])[]
 }
 
 // A class's methods state their own contexts. `Function` has no signature to compete with `Action`.

@@ -6,7 +6,7 @@ import { aString, check, either, kind } from '../support/setup.js'
 import type { Context } from './context.js'
 
 /** A class, or the text of a class name, a `name` or a `code`. */
-export type Matcher = (abstract new (...args: never[]) => object) | string | number
+export type ErrorMatcher = (abstract new (...args: never[]) => object) | string | number
 
 /** The type of the errors that a matcher takes. */
 export type Matched<M> = M extends readonly (infer Each)[]
@@ -19,7 +19,7 @@ export type Matched<M> = M extends readonly (infer Each)[]
 export type RescueHandler<E = Error> = { handle(error: E, context: Context): unknown }['handle']
 
 export interface RescueRule {
-  matchers: Matcher[]
+  matchers: ErrorMatcher[]
   catchAll: boolean
   handle: RescueHandler<never>
 }
@@ -46,7 +46,7 @@ const anAnswer = either(
 )
 
 export function rescueRule(where: string, errors: unknown, answer: unknown): RescueRule {
-  const all = toList(errors as Matcher)
+  const all = toList(errors as ErrorMatcher)
   for (const matcher of all.length > 0 ? all : [errors])
     check(`${where}'s error`, matcher, aMatcher)
   check(`${where}'s answer`, answer, anAnswer)
@@ -124,7 +124,7 @@ function closest(
 
 /** 0 for a code, 1 for the error's own class, 2 for its base class, and so on. */
 function distance(
-  matcher: Matcher,
+  matcher: ErrorMatcher,
   error: { code?: unknown; name?: unknown },
   chain: object[],
 ): number {

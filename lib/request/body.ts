@@ -51,7 +51,7 @@ function parse(request: FastifyRequest, bytes: Buffer): Eventually<unknown> {
   const type = mediaTypeOf(contentType ?? '')
   const parser = parserFor(request, type)
   if (!parser) throw unsupportedType(request)
-  if (parser.coerce) exchangeOf(request).textBody = true
+  exchangeOf(request).parsed = parser.coerce ? 'text' : 'values'
 
   const input = parser.raw ? bytes : decodeBody(bytes, charsetOf(contentType), type.endsWith('xml'))
   if (input === '') return undefined

@@ -26,8 +26,8 @@ export class Exchange {
   filterResult: ((result: unknown) => unknown) | undefined
   /** The format that the URL's extension names. */
   extension: Format | undefined
-  /** Whether the body's values are text, to be fitted to schemas. */
-  textBody = false
+  /** What our parser made of the body. Text is fitted to schemas. */
+  parsed: 'text' | 'values' | undefined
   params: Fields | undefined
   body: unknown
   /** For each role table that grants only by ownership, the rules of which one must pass. */

@@ -1,15 +1,17 @@
 // From what a request sent to the `params` and `body` that its action gets.
 
+import { type BadField, pathTo, withPath } from '../errors/field-error.js'
 import { Invalid } from '../errors/invalid.js'
 import { onePerField } from '../errors/issues.js'
 import type { Limits } from '../formats/depth.js'
+import { nestFields } from '../formats/multipart.js'
+import { copyNotes } from '../formats/notes.js'
 import type { Checker, Outcome } from '../schema/checker.js'
-import { fit, fitFields } from '../schema/fit.js'
-import { keysOf } from '../schema/prune.js'
+import { Matcher } from '../schema/matcher.js'
+import { narrow } from '../schema/narrow.js'
 import { refuseUnusable } from '../schema/unusable.js'
 import { andThen, type Eventually } from '../support/eventually.js'
 import { type Fields, isFields, setField } from '../support/objects.js'
-import { SetupError } from '../support/setup.js'
 import type { Exchange } from './exchange.js'
 import { mergeParams, readQuery } from './params.js'
 
@@ -18,24 +20,12 @@ interface InputRules {
   limits: Required<Limits>
   params: Checker | undefined
   body: Checker | undefined
-  /** On PATCH an absent key means "leave it", so no default may fill it in. */
-  isPatch: boolean
 }
 
 export class Inputs {
   readonly #rules: InputRules
 
-  /** @param where names the action's schemas in a start-up error */
-  constructor(rules: InputRules, where: string) {
-    const { params, body, isPatch } = rules
-    if (params?.shape && !params.shape.takes('object')) {
-      throw new SetupError(`${where}.params must describe an object. Check a list with "body".`)
-    }
-    if (isPatch && [params, body].some((one) => one?.transforms && one.shape?.defaults.length)) {
-      throw new SetupError(
-        `${where} transforms its whole input, so its defaults would overwrite data on PATCH. Give PATCH a schema without defaults.`,
-      )
-    }
+  constructor(rules: InputRules) {
     this.#rules = rules
   }
 
@@ -43,23 +33,34 @@ export class Inputs {
   read(exchange: Exchange): Eventually<void> {
     const { variables, limits, params, body } = this.#rules
     const { request } = exchange
+    let sent = request.body
+    // @fastify/multipart has a parser of its own, and its fields are text too.
+    if (sent !== undefined && !exchange.parsed && request.mediaType === 'multipart/form-data') {
+      sent = nestFields(sent, limits)
+      exchange.parsed = 'text'
+    }
     const query = readQuery(request.url, limits)
-    exchange.params = mergeParams(request.body, query, request.params as Fields, variables)
-    if (params || body) return this.#checkAll(exchange, query)
-    exchange.body = request.body
+    exchange.params = mergeParams(sent, query, request.params as Fields, variables)
+    if (params || body) return this.#check(exchange, sent, query)
+    exchange.body = sent
   }
 
-  #checkAll(exchange: Exchange, query: Fields | undefined): Eventually<void> {
+  #check(exchange: Exchange, sent: unknown, query: Fields | undefined): Eventually<void> {
     const { variables, params, body } = this.#rules
-    const { request } = exchange
-    if (!body) refuseUnusable(request.body, params!.shape, variables)
-    // @fastify/multipart has a parser of its own, and its fields are text too.
-    exchange.textBody ||= request.mediaType === 'multipart/form-data'
-    const allTyped = !exchange.textBody && !query && variables.length === 0
-    return andThen(body && this.#checkBody(body, exchange), (ofBody) =>
-      andThen(params && this.#checkParams(params, exchange, allTyped), (ofParams) => {
+    if (!body) refuseUnusable(sent, params!.shape, variables)
+    else if (query) this.#dropBodyKeys(exchange.params!, sent, query)
+
+    return andThen(body?.check(sent, exchange.parsed === 'text'), (ofBody) =>
+      andThen(params && this.#checkParams(params, exchange, sent, query), (ofParams) => {
         if (ofBody?.errors || ofParams?.errors) {
-          const all = [...(ofBody?.errors ?? []), ...(ofParams?.errors ?? [])]
+          const inUrl = (key: string): boolean =>
+            variables.includes(key) ||
+            (!(isFields(sent) && Object.hasOwn(sent, key)) &&
+              (!!body || Object.hasOwn(query ?? {}, key) || !/^P/.test(exchange.request.method)))
+          const all = [
+            ...(ofBody?.errors ?? []),
+            ...(ofParams?.errors ?? []).map((error) => locate(error, inUrl)),
+          ]
           throw new Invalid({}, { errors: onePerField(all, (error) => error) })
         }
         const checked = ofBody?.value
@@ -67,48 +68,73 @@ export class Inputs {
         else {
           // Of the body, only what passed its schema is merged.
           const fields = !isFields(checked) ? query : query ? { ...query, ...checked } : checked
-          exchange.params = mergeParams(fields, undefined, request.params as Fields, variables)
+          exchange.params = mergeParams(
+            fields,
+            undefined,
+            exchange.request.params as Fields,
+            variables,
+          )
         }
-        exchange.body = ofBody ? checked : sentPart(exchange.params!, request.body)
+        exchange.body = ofBody ? checked : sentPart(exchange.params!, sent)
       }),
     )
   }
 
-  #checkBody(checker: Checker, { request, textBody }: Exchange): Eventually<Outcome> {
-    return this.#check(checker, textBody ? fit(checker.shape, request.body) : request.body)
+  /** A key of the body's schema must not come by the query, where that schema cannot see it. */
+  #dropBodyKeys(merged: Fields, sent: unknown, query: Fields): void {
+    const { variables, params, body } = this.#rules
+    for (const key of Object.keys(query)) {
+      if (!body!.declares(key) || params?.declares(key) || variables.includes(key)) continue
+      delete query[key]
+      if (!(isFields(sent) && Object.hasOwn(sent, key))) delete merged[key]
+    }
   }
 
-  #checkParams(checker: Checker, exchange: Exchange, allTyped: boolean): Eventually<Outcome> {
+  #checkParams(
+    checker: Checker,
+    exchange: Exchange,
+    sent: unknown,
+    query: Fields | undefined,
+  ): Eventually<Outcome> {
     const { variables } = this.#rules
-    const { shape } = checker
-    const { body, params: path } = exchange.request as { body: unknown; params: Fields }
     const merged = exchange.params!
-    if (allTyped) return this.#check(checker, merged)
+    const allText = exchange.parsed === 'text' || !isFields(sent)
+    if (variables.length === 0 && (allText || !query)) return checker.check(merged, allText)
 
-    const isText = (key: string): boolean =>
-      exchange.textBody || !isFields(body) || !Object.hasOwn(body, key) || variables.includes(key)
-    const input = shape ? fitFields(shape, merged, isText) : merged
     // A path variable that the schema leaves out is neither checked nor dropped.
-    const aside = variables.filter((name) => shape && !shape.narrow(input).properties.has(name))
-    for (const name of aside) delete input[name]
-    return andThen(this.#check(checker, input), (outcome) => {
+    const { shape } = checker
+    const layout = shape && narrow(shape, merged, new Matcher('text'))
+    const aside = variables.filter((name) => layout && !layout.lists(name))
+    const input = aside.length > 0 ? without(merged, aside) : merged
+    const isText = (key: string): boolean =>
+      allText || !Object.hasOwn(sent, key) || variables.includes(key)
+    return andThen(checker.check(input, isText), (outcome) => {
       const { value } = outcome
       if (!isFields(value)) return outcome
-      for (const name of variables) {
-        if (aside.includes(name) || !Object.hasOwn(value, name)) value[name] = path[name]
-      }
-      return outcome
+      const path = exchange.request.params as Fields
+      const lost = variables.filter((name) => aside.includes(name) || !Object.hasOwn(value, name))
+      if (lost.length === 0) return outcome
+      // A copy, since the library's output may be frozen.
+      const whole = { ...value }
+      for (const name of lost) whole[name] = path[name]
+      return { value: whole, errors: outcome.errors }
     })
   }
+}
 
-  #check(checker: Checker, input: unknown): Eventually<Outcome> {
-    const outcome = checker.check(input)
-    if (!this.#rules.isPatch) return outcome
-    return andThen(outcome, ({ value, errors }) => ({
-      value: isFields(value) || Array.isArray(value) ? keysOf(input, value, checker.shape) : value,
-      errors,
-    }))
-  }
+function without(fields: Fields, keys: string[]): Fields {
+  const rest: Fields = {}
+  for (const key of Object.keys(fields)) if (!keys.includes(key)) setField(rest, key, fields[key])
+  copyNotes(fields, rest)
+  return rest
+}
+
+/** Says which parameter of the URL a bad field is, if it is one. */
+function locate(error: BadField, inUrl: (key: string) => boolean): BadField {
+  const [key, ...inner] = pathTo(error.pointer)
+  if (key === undefined || !inUrl(String(key))) return error
+  const keys = typeof inner.at(-1) === 'number' ? inner.slice(0, -1) : inner
+  return withPath(error, key + keys.map((one) => `[${one}]`).join(''))
 }
 
 /** The checked values of the keys that the body sent. */

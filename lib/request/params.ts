@@ -1,7 +1,7 @@
 import { ConflictingParams, MalformedUrl } from '../errors/refusals.js'
 import type { Limits } from '../formats/depth.js'
-import { copyEmptyMarks } from '../formats/empty.js'
 import { readPairs } from '../formats/form.js'
+import { copyNotes } from '../formats/notes.js'
 import { quote } from '../formats/position.js'
 import { type Fields, isFields, setField } from '../support/objects.js'
 import { queryOf } from '../support/url.js'
@@ -21,7 +21,7 @@ export function mergeParams(
   let params: Fields
   if (isFields(body)) {
     params = { ...body }
-    copyEmptyMarks(body, params)
+    copyNotes(body, params)
     for (const key of query ? Object.keys(query) : []) {
       if (!Object.hasOwn(body, key)) setField(params, key, query![key])
       else if (!variables.includes(key) && !agree(body[key], query![key])) {

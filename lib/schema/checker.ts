@@ -1,35 +1,42 @@
-// One face for the two kinds of schema: JSON Schema and Standard Schema.
+// One face for the two kinds of schema: JSON Schema and Standard Schema. Input is fitted, loses
+// its undeclared keys, and is validated. What the validator gives is left alone.
 
-import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec'
-import type { FieldError } from '../errors/http-error.js'
-import { pointerTo } from '../errors/invalid.js'
+import type { StandardSchemaV1 } from '@standard-schema/spec'
+import { type BadField, pointerTo } from '../errors/field-error.js'
 import { onePerField } from '../errors/issues.js'
 import { LimitExceeded } from '../errors/refusals.js'
 import { andThen, type Eventually, isPending } from '../support/eventually.js'
 import { isFields } from '../support/objects.js'
 import { kind } from '../support/setup.js'
 import type { Validators } from './ajv.js'
-import { buildShape } from './build-shape.js'
-import { isPruned, keysOf, pruneInput, pruneResult } from './prune.js'
-import { Refs, type SchemaNode } from './refs.js'
-import type { Shape } from './shape.js'
+import { cleanTest } from './clean.js'
+import { keysOf, type ResultFilter, resultFilter } from './filter.js'
+import { Fitter, type IsText } from './fit.js'
+import { isStandard, jsonSchemaOf } from './libraries/describe.js'
+import { validatorFor } from './libraries/zod-run.js'
+import { widest } from './narrow.js'
+import { withoutDefaults } from './patch.js'
+import { prune, type Pruning } from './prune.js'
+import { type Shape, Shapes, type Side } from './shape.js'
 
 export interface Outcome {
   value?: unknown
-  errors?: FieldError[]
+  errors?: BadField[]
 }
 
 export interface Checker {
   /** Absent for a Standard Schema that does not offer its JSON Schema. */
   shape: Shape | undefined
-  /** Whether the schema turns the whole value into one that it does not describe. */
-  transforms?: boolean
-  /** Validates a value, drops what is undeclared and fills in defaults. */
-  check(value: unknown): Eventually<Outcome>
+  /** Whether a key at the top is the schema's to check. */
+  declares(key: string): boolean
+  check(sent: unknown, isText: IsText): Eventually<Outcome>
 }
 
-export function isStandard(schema: unknown): schema is StandardSchemaV1 {
-  return Object(schema) === schema && '~standard' in (schema as object)
+export interface Use {
+  /** On PATCH an absent key means "leave it", so no default may fill it in. */
+  isPatch?: boolean
+  /** The path's variables. */
+  keep?: readonly string[]
 }
 
 export const aSchema = kind(
@@ -37,73 +44,78 @@ export const aSchema = kind(
   (value) => isStandard(value) || isFields(value),
 )
 
-// How to tell each library to describe a Date, say, as "anything" where it would throw.
-const LENIENT: Record<string, Record<string, unknown>> = {
-  zod: {
-    unrepresentable: 'any',
-    // Left as "anything", an empty date field would be coerced to 1970 or to an invalid date.
-    override({ zodSchema, jsonSchema }: { zodSchema: { type?: string }; jsonSchema: object }) {
-      if (zodSchema.type === 'date')
-        Object.assign(jsonSchema, { type: 'string', format: 'date-time' })
-    },
-  },
-  valibot: { errorMode: 'ignore' },
-  arktype: { fallback: ({ base }: { base: unknown }) => base },
-}
-
-export function jsonSchemaOf(
-  schema: object,
-  side: 'input' | 'output' = 'input',
-): SchemaNode | undefined {
-  if (!isStandard(schema)) return schema
-  const { jsonSchema, vendor } = schema['~standard'] as Partial<StandardJSONSchemaV1.Props>
-  for (const target of ['draft-07', 'draft-2020-12']) {
-    try {
-      return jsonSchema?.[side]({ target, libraryOptions: LENIENT[vendor!] })
-    } catch {
-      // The standard's way to say that a target, or this schema, cannot be described.
-    }
-  }
-  return undefined
-}
-
-function shapeOf(schema: object, { shared }: Validators, side?: 'output'): Shape | undefined {
+export function shapeOf(schema: object, side: Side, { refs }: Validators): Shape | undefined {
   const json = jsonSchemaOf(schema, side)
-  return json === undefined ? undefined : buildShape(json, new Refs(json, shared))
+  return json && new Shapes(json, side, refs).root
 }
 
-export function checkerFor(schema: object, validators: Validators): Checker {
-  if (!isStandard(schema)) {
-    const badFields = validators.compile(schema)
-    const shape = shapeOf(schema, validators)
+export function checkerFor(schema: object, validators: Validators, use: Use = {}): Checker {
+  // Ajv goes first, since it has the better words for a broken schema.
+  const badFields = isStandard(schema) ? undefined : validators.compile(schema, 'input')
+  const shape = shapeOf(schema, 'input', validators)
+  const validate = badFields
+    ? byAjv(badFields, shape!, use)
+    : byLibrary(schema as StandardSchemaV1, shape, use)
+  const revives = shape?.family.has((node) => node['x-restmap-native'])
+  // zod's and valibot's objects show their keys, even where they offer no JSON Schema.
+  const { entries, shape: fields } = schema as { entries?: object; shape?: object }
+  return {
+    shape,
+    declares(key) {
+      if (!shape) return Object.hasOwn(entries ?? fields ?? {}, key)
+      return widest(shape).lists(key) || widest(shape).at(key)?.opaque === false
+    },
+    check(sent, isText) {
+      if (!isText && !revives) return validate(sent)
+      const fitter = new Fitter()
+      return validate(fitter.fit(shape, sent, isText), fitter.heldBack)
+    },
+  }
+}
+
+type Step = (input: unknown, heldBack?: Fitter['heldBack']) => Eventually<Outcome>
+
+function byAjv(
+  badFields: (value: unknown) => BadField[] | undefined,
+  shape: Shape,
+  { isPatch, keep = [] }: Use,
+): Step {
+  const isClean = cleanTest(shape, 'readOnly')
+  return function validate(input) {
+    if (isClean(input)) return { value: input, errors: badFields(input) }
+    const filled = prune(shape, input, { by: 'ajv', fill: true, keep })
+    const errors = badFields(filled)
     return {
-      shape,
-      check(sent) {
-        const value = isPruned(shape, sent) ? sent : pruneInput(shape, sent, true)
-        return { value, errors: badFields(value) }
-      },
+      value: isPatch ? prune(shape, input, { by: 'ajv', fill: false, keep }) : filled,
+      errors,
     }
   }
-  // Some libraries keep undeclared keys unless told otherwise.
-  const output = shapeOf(schema, validators, 'output')
-  const mayRecurse = JSON.stringify(jsonSchemaOf(schema) ?? '$ref').includes('"$ref"')
-  const toOutcome = (result: StandardSchemaV1.Result<unknown>): Outcome =>
-    result.issues
-      ? { errors: onePerField(result.issues, toFieldError) }
-      : {
-          value: isPruned(output, result.value)
-            ? result.value
-            : pruneInput(output, result.value, false),
-        }
-  return {
-    shape: shapeOf(schema, validators),
-    transforms: output?.opaque,
-    check(sent) {
-      if (mayRecurse && weigh(sent, 0) > MOST_WEIGHT) {
-        throw new LimitExceeded('The input has too many values for how deeply they are nested.')
-      }
-      return andThen(schema['~standard'].validate(sent), toOutcome)
-    },
+}
+
+function byLibrary(
+  schema: StandardSchemaV1,
+  shape: Shape | undefined,
+  { isPatch, keep = [] }: Use,
+): Step {
+  const run = validatorFor(schema)
+  // These two drop undeclared keys by themselves, and know better than we which branch applies.
+  const strips = ['zod', 'valibot'].includes(schema['~standard'].vendor)
+  const pruning: Pruning = { by: strips ? 'library that strips' : 'library', fill: false, keep }
+  const isClean =
+    shape && (!strips || shape.family.has((node) => node.readOnly))
+      ? cleanTest(shape, 'readOnly')
+      : undefined
+  const mayRecurse = !shape || shape.family.has((node) => node.$ref)
+
+  return function validate(sent, heldBack) {
+    if (mayRecurse && weigh(sent, 0) > MOST_WEIGHT) {
+      throw new LimitExceeded('The input has too many values for how deeply they are nested.')
+    }
+    const input = !isClean || isClean(sent) ? sent : prune(shape!, sent, pruning)
+    return andThen(run(input, heldBack), (result) => {
+      if (result.issues) return { errors: onePerField(result.issues, toFieldError) }
+      return { value: isPatch ? withoutDefaults(shape, input, result.value) : result.value }
+    })
   }
 }
 
@@ -117,30 +129,34 @@ function weigh(value: unknown, depth: number): number {
   return items.reduce((sum: number, item) => sum + weigh(item, depth + 1), depth * depth)
 }
 
-function toFieldError({ message, path = [] }: StandardSchemaV1.Issue): FieldError {
+function toFieldError({ message, path = [] }: StandardSchemaV1.Issue): BadField {
   const keys = Array.from(path, (step) => (typeof step === 'object' ? step.key : step))
   return { detail: message, pointer: pointerTo(keys) }
 }
 
-/** The function that removes a result's undeclared fields. */
-export function resultFilterFor(
-  schema: object,
-  validators: Validators,
-): (result: unknown) => unknown {
+export interface Output {
+  shape: Shape | undefined
+  filter: ResultFilter
+}
+
+export function outputFor(schema: object, validators: Validators): Output {
   // Compiling finds a slip such as `{ 200: … }`, which would otherwise let every field through.
-  if (!isStandard(schema)) validators.compile(schema)
-  const shape = shapeOf(schema, validators)
-  if (shape) return (result) => (isPruned(shape, result) ? result : pruneResult(shape, result))
+  if (!isStandard(schema)) validators.compile(schema, 'output')
+  const shape = shapeOf(schema, 'output', validators)
+  if (shape) return { shape, filter: resultFilter(shape) }
 
   // Without a JSON Schema, the keys that survive the schema's own validation are the declared ones.
-  return function keepValidatedKeys(result) {
-    const outcome = (schema as StandardSchemaV1)['~standard'].validate(result)
-    if (isPending(outcome))
+  const run = validatorFor(schema as StandardSchemaV1, true)
+  function keepValidatedKeys(result: unknown): unknown {
+    const outcome = run(result)
+    if (isPending(outcome)) {
+      outcome.then(undefined, () => {})
       throw new TypeError('A response schema must be sync, or offer its JSON Schema.')
-    if (outcome.issues)
-      throw new TypeError('The result does not fit its response schema.', {
-        cause: outcome.issues.map(toFieldError),
-      })
-    return keysOf(outcome.value, result)
+    }
+    if (!outcome.issues) return keysOf(outcome.value, result)
+    throw new TypeError('The result does not fit its response schema.', {
+      cause: outcome.issues.map(toFieldError),
+    })
   }
+  return { shape, filter: keepValidatedKeys }
 }

@@ -1,93 +1,178 @@
-// Fits text from a path, a query, a form or XML to a schema. What does not plainly fit is left
-// as it came, for the validator to refuse.
+// Fits text from a path, a query, a form or XML to a schema, where the schema would not take it
+// as sent. JSON is fitted only to what it cannot hold, such as a Date. What does not plainly fit
+// is left as it came, for the validator to refuse.
 
-import { wasEmpty } from '../formats/empty.js'
-import { readDecimal, readInteger } from '../formats/numbers.js'
+import { fileOf } from '../formats/multipart.js'
+import { markEmpty, notesOn, wasEmpty } from '../formats/notes.js'
 import { type Fields, isFields, setField } from '../support/objects.js'
+import { Matcher } from './matcher.js'
+import { narrow, widest } from './narrow.js'
+import { readings } from './scalars.js'
 import type { Shape } from './shape.js'
 
-// "on" is what a ticked checkbox sends.
-const BOOLEANS = new Map([
-  ['true', true],
-  ['1', true],
-  ['on', true],
-  ['false', false],
-  ['0', false],
-])
+/** Whether a value is text. For an object of mixed origin, which of its keys are. */
+export type IsText = boolean | ((key: string) => boolean)
 
-/** @returns undefined for an empty field that counts as absent */
-export function fit(shape: Shape | undefined, value: unknown): unknown {
-  if (!shape || shape.opaque || value === null || value === undefined) return value
-  if (value === '') return shape.admits('') ? '' : shape.admits(null) ? null : undefined
-  if (Array.isArray(value)) return fitList(shape, value)
-  if (isFields(value)) {
-    if (shape.takes('object')) return fitFields(shape, value)
-    return shape.takes('array') ? fitAsList(shape, value) : value
-  }
-  if (shape.admits(value)) return value
-  if (typeof value === 'string') {
-    const text = value.trim()
-    const number = readInteger(text) ?? readDecimal(text)
-    if (typeof number === 'number' && shape.takes('number')) return number
-    if (BOOLEANS.has(text) && shape.takes('boolean')) return BOOLEANS.get(text)
-    // All that an indented `<tags>` without children holds.
-    if (text === '' && value.includes('\n') && shape.takes('array')) return []
-  }
-  return shape.takes('array') && !shape.takes(typeof value) ? fitList(shape, [value]) : value
-}
+export class Fitter {
+  /** The text that was left alone for a `preprocess`, to be fitted after it. */
+  heldBack: Map<unknown, IsText> | undefined
+  readonly #text = new Matcher('text')
+  readonly #json = new Matcher('json')
 
-/** @param isText which keys to fit, where only some came as text */
-export function fitFields(shape: Shape, fields: Fields, isText?: (key: string) => boolean): Fields {
-  const narrowed = shape.narrow(fields)
-  const fitted: Fields = {}
-  for (const key of Object.keys(fields)) {
-    if (isText && !isText(key)) setField(fitted, key, fields[key])
-    else {
-      const value = fitHeld(narrowed.field(key), fields, key)
+  /** @returns undefined for an empty field that counts as absent */
+  fit(shape: Shape | undefined, value: unknown, isText: IsText): unknown {
+    if (!shape || value === null || value === undefined) return value
+    if (shape.mayBe(isPreprocessed)) {
+      if (isText) (this.heldBack ??= new Map()).set(value, isText)
+      return value
+    }
+    if (shape.opaque) return value
+    if (Array.isArray(value)) return this.#list(shape, value, !!isText)
+    if (isFields(value)) return this.#object(shape, value, isText)
+    if (typeof value !== 'object') return this.#scalar(shape, value, !!isText)
+    if (value instanceof Uint8Array && shape.mayBe((one) => one.native === 'file'))
+      return fileOf(value)
+    return isText && wantsList(shape) ? this.#list(shape, [value], true) : value
+  }
+
+  #scalar(shape: Shape, value: unknown, isText: boolean): unknown {
+    const admits = (one: unknown): boolean => this.#text.admits(shape, one)
+    if (admits(value)) return value
+    if (isText && value === '') return admits(null) ? null : undefined
+    const others = readings(value, isText)
+    // One that is only out of bounds is still taken, so that the error speaks of those.
+    const reading =
+      others.find(admits) ??
+      others.find((one) => shape.takes(one instanceof Date ? 'date' : typeof one))
+    if (reading !== undefined) return reading
+    if (!isText || (shape.takes(typeof value) && !shape.native)) return value
+
+    if (shape.takes('array')) {
+      // All that an indented `<tags>` without children holds.
+      if (typeof value === 'string' && value.includes('\n') && value.trim() === '')
+        return this.#list(shape, [], true)
+      return this.#list(shape, [value], true)
+    }
+    return widest(shape).keys.has('#text') ? this.#object(shape, { '#text': value }, true) : value
+  }
+
+  #object(shape: Shape, fields: Fields, isText: IsText): unknown {
+    if (isText === true) {
+      const attributes = notesOn(fields)?.attributes
+      const isNil = attributes?.includes('nil') && /^(?:nil|1)$/.test(String(fields.nil))
+      if (isNil && shape.takes('null') && !widest(shape).keys.has('nil')) return null
+      if (!shape.takes('object')) {
+        if (shape.takes('array')) return this.#list(shape, itemsOf(shape, fields), true, fields)
+        return attributes ? this.#textOf(shape, fields, attributes) : fields
+      }
+    }
+    const layout = narrow(shape, fields, isText ? this.#text : this.#json)
+    const fitted: Fields = {}
+    for (const key of Object.keys(fields)) {
+      const value = this.#held(
+        layout.at(key),
+        fields,
+        key,
+        typeof isText === 'function' ? isText(key) : isText,
+      )
       if (value !== undefined) setField(fitted, key, value)
     }
+    return shape.native === 'map' ? new Map(Object.entries(fitted)) : fitted
   }
-  return fitted
+
+  /** Where a scalar is wanted, an element's attributes are undeclared keys. */
+  #textOf(shape: Shape, fields: Fields, attributes: string[]): unknown {
+    const keys = Object.keys(fields)
+    if (keys.length === attributes.length + 1 && '#text' in fields)
+      return this.fit(shape, fields['#text'], true)
+    return keys.join() === 'type' && attributes.length === 1 ? this.fit(shape, '', true) : fields
+  }
+
+  #held(shape: Shape | undefined, holder: object, key: string | number, isText: boolean): unknown {
+    const value = (holder as Fields)[key]
+    if (value !== null || !shape || !wasEmpty(holder, key) || this.#text.admits(shape, null))
+      return this.fit(shape, value, isText)
+    if (shape.mayBe(isPreprocessed)) return this.fit(shape, '', true)
+    return this.#text.admits(shape, '')
+      ? ''
+      : shape.takes('array')
+        ? this.#list(shape, [], true)
+        : undefined
+  }
+
+  /** @param asSent what to give where there is no list */
+  #list(shape: Shape, list: unknown[] | undefined, isText: boolean, asSent?: unknown): unknown {
+    if (!list) return asSent
+    const items = isText ? this.#split(shape, list) : list
+    const layout = narrow(shape, items, isText ? this.#text : this.#json)
+    // An item cannot go missing without moving the others, so an empty one stays.
+    const fitted = items.map((item, index) => {
+      const value = this.#held(layout.at(index), items, index, isText)
+      return value === undefined ? item : value
+    })
+    return shape.native === 'set' ? new Set(fitted) : fitted
+  }
+
+  /** `1,2` is two items, unless an item may be any string, which keeps its commas. */
+  #split(shape: Shape, list: unknown[]): unknown[] {
+    const hasCommas = (item: unknown): item is string =>
+      typeof item === 'string' && item.includes(',')
+    const first = list.some(hasCommas) ? widest(shape).at(0) : undefined
+    const isFreeText = (one: Shape): boolean =>
+      one.unions.length === 0 &&
+      one.takes('string') &&
+      !one.native &&
+      !one.get('enum') &&
+      one.get('const') === undefined
+    if (!first || first.takes('array') || first.mayBe((one) => isFreeText(one) || one.preprocessed))
+      return list
+    return list.flatMap((item) =>
+      hasCommas(item) && !this.#text.admits(first, item) ? item.split(',') : [item],
+    )
+  }
 }
 
-function fitHeld(shape: Shape | undefined, holder: object, key: string | number): unknown {
-  const value = (holder as Fields)[key]
-  if (value !== null || !shape || shape.admits(null) || !wasEmpty(holder, key))
-    return fit(shape, value)
-  return shape.admits('') ? '' : shape.takes('array') ? [] : undefined
-}
-
-function fitList(shape: Shape, list: unknown[]): unknown[] {
-  const narrowed = shape.narrow(list)
-  // An item cannot go missing without moving the others, so an empty one stays.
-  return list.map((item, index) => {
-    const fitted = fitHeld(narrowed.item(index), list, index)
-    return fitted === undefined ? item : fitted
-  })
-}
+const isPreprocessed = (shape: Shape): boolean => shape.preprocessed
+const wantsList = (shape: Shape): boolean => shape.takes('array') && !shape.takes('object')
 
 /** An object where a list is wanted: numbered items, the one item, or a wrapper around the items. */
-function fitAsList(shape: Shape, fields: Fields): unknown {
+function itemsOf(shape: Shape, fields: Fields): unknown[] | undefined {
   const keys = Object.keys(fields)
-  if (keys.every((key) => /^\d+$/.test(key))) {
-    const inOrder = keys.sort((a, b) => Number(a) - Number(b)).map((key) => fields[key])
-    return fitList(shape, inOrder)
-  }
-  const item = shape.narrow([]).item(0)
-  if (item && isItem(item, fields)) return fitList(shape, [fields])
-  if (keys.length > 1) return fields
+  if (keys.every((key) => /^\d+$/.test(key)))
+    return keys.sort((a, b) => Number(a) - Number(b)).map((key) => fields[key])
 
-  const inner = fields[keys[0]!]
-  if (Array.isArray(inner)) return fitList(shape, inner)
-  return isFields(inner) ? fitAsList(shape, inner) : [fitHeld(item, fields, keys[0]!) ?? inner]
+  const { attributes = [], isDocument } = notesOn(fields) ?? {}
+  const [child, second] = keys.slice(attributes.length)
+  const item = widest(shape).at(0)
+  if (child === '#text' || (item && isItem(item, fields, second === undefined ? child : undefined)))
+    return [fields]
+  // A wrapper's attributes are not items.
+  if (child === undefined) return []
+  if (second !== undefined) return undefined
+
+  const inner = fields[child]
+  if (Array.isArray(inner)) return inner
+  if (isFields(inner)) {
+    const isMereAttributes = Object.keys(inner).length === notesOn(inner)?.attributes?.length
+    return isMereAttributes && !isDocument ? [inner] : itemsOf(shape, inner)
+  }
+  if (isDocument && String(inner ?? '').trim() === '') return []
+  const list = [inner]
+  if (wasEmpty(fields, child)) markEmpty(list, 0)
+  return list
 }
 
-/** An object with no key that an item declares is no item: taking it for one would empty it. */
-function isItem(item: Shape, fields: Fields): boolean {
+/**
+ * An object with no key that an item declares is no item: taking it for one would empty it.
+ *
+ * @param sole its one key that is no attribute, which may hold the items
+ */
+function isItem(item: Shape, fields: Fields, sole: string | undefined): boolean {
   const keys = Object.keys(fields)
   if (item.opaque) return keys.length > 1
   if (!item.takes('object')) return false
-  const narrowed = item.narrow(fields)
-  const mayWrap = keys.length === 1 && typeof fields[keys[0]!] === 'object'
-  return keys.some((key) => narrowed.properties.has(key) || (!mayWrap && narrowed.field(key)))
+  const layout = widest(item)
+  if (sole !== undefined && typeof fields[sole] === 'object')
+    return layout.keys.has(sole) || (keys.length > 1 && !!layout.at(sole))
+  return keys.some((key) => layout.at(key))
 }

@@ -1,86 +1,92 @@
+// References, resolved as a validator resolves them: against the nearest `$id`, and with each
+// anchor belonging to the schema resource that holds it.
+
+import { type Fields, isFields } from '../support/objects.js'
 import { SetupError } from '../support/setup.js'
+import { mapSchemas, type SchemaNode, type SchemaObject } from './keywords.js'
 
-/** The keywords that restmap itself looks at. The rest are the validator's. */
-export interface SchemaObject {
-  $id?: string
-  $anchor?: string
-  $ref?: string
-  type?: string | string[]
-  nullable?: boolean
-  const?: unknown
-  enum?: unknown[]
-  default?: unknown
-  minLength?: number
-  pattern?: string
-  format?: string
-  required?: string[]
-  properties?: Record<string, SchemaNode>
-  patternProperties?: Record<string, SchemaNode>
-  additionalProperties?: SchemaNode
-  unevaluatedProperties?: SchemaNode
-  items?: SchemaNode | SchemaNode[]
-  prefixItems?: SchemaNode[]
-  additionalItems?: SchemaNode
-  allOf?: SchemaNode[]
-  anyOf?: SchemaNode[]
-  oneOf?: SchemaNode[]
-  not?: SchemaNode
-  propertyNames?: SchemaNode
-  writeOnly?: boolean
-  then?: SchemaNode
-  else?: SchemaNode
-  dependencies?: Record<string, SchemaNode | string[]>
-  dependentSchemas?: Record<string, SchemaNode>
-}
+const NO_BASE = 'restmap://schemas/'
 
-export type SchemaNode = SchemaObject | boolean
-
-/** Follows `$ref`s within one JSON Schema, and into those shared with `fastify.addSchema`. */
 export class Refs {
-  readonly #byId = new Map<string, SchemaObject>()
-  /** For each object in the schemas, the one that a `#` inside it means. */
-  readonly #documents = new Map<object, SchemaObject>()
+  readonly #shared: Refs | undefined
+  readonly #byUri = new Map<string, SchemaObject>()
+  readonly #baseOf = new Map<SchemaObject, string>()
+  #root = NO_BASE
 
-  constructor(root: SchemaNode, shared: readonly SchemaObject[]) {
-    for (const schema of [...shared, root]) this.#index(schema, schema as SchemaObject)
+  /** @param shared what holds the schemas of `fastify.addSchema` */
+  constructor(shared?: Refs) {
+    this.#shared = shared
   }
 
-  target(node: SchemaObject): SchemaNode {
-    const [id = '', fragment = ''] = node.$ref!.split('#')
-    const home = this.#documents.get(node)!
-    const document = id === '' ? home : (this.#byId.get(id) ?? this.#byId.get(absolute(id, home)))
-    const found: unknown = /^[^/]/.test(fragment)
-      ? this.#byId.get(`#${fragment}`)
-      : fragment
-          .split('/')
-          .slice(1)
-          .map((key) => decodeURIComponent(key).replaceAll('~1', '/').replaceAll('~0', '~'))
-          .reduce<unknown>(
-            (inside, key) => (inside as Record<string, unknown> | undefined)?.[key],
-            document,
-          )
+  /** Indexes a copy of a schema, since one object may stand in two places that resolve apart. */
+  add(schema: SchemaObject): SchemaObject {
+    const copy = this.#index(schema, NO_BASE)
+    this.#root = this.#baseOf.get(copy)!
+    this.#byUri.set(`${this.#root}#`, copy)
+    return copy
+  }
+
+  /** Where a schema's reference leads, if it has one. */
+  target(node: SchemaObject): SchemaNode | undefined {
+    const ref = node.$ref ?? node.$dynamicRef ?? node.$recursiveRef
+    if (ref === undefined) return undefined
+    const [address, fragment] = resolve(ref, this.#base(node))
+    // The outermost dynamic anchor wins, and evaluation starts at the root.
+    const outermost = node.$dynamicRef && this.#find(`${this.#root}#${fragment}`)
+    if (outermost && outermost.$dynamicAnchor === fragment) return outermost
+
+    const [anchor, ...steps] = fragment.split('/')
+    const found = steps
+      .map((step) => decodeURIComponent(step).replaceAll('~1', '/').replaceAll('~0', '~'))
+      .reduce<unknown>(
+        (inside, key) => (inside as Fields | undefined)?.[key],
+        this.#find(`${address}#${anchor}`),
+      )
     if (found === undefined) {
       throw new SetupError(
-        `the $ref "${node.$ref}" leads nowhere. Share its schema with app.addSchema().`,
+        `the $ref "${ref}" leads nowhere. Share its schema with app.addSchema().`,
       )
     }
-    return found as SchemaNode
+    if (!isFields(found) || this.#base(found)) return found as SchemaNode
+    // A pointer may lead under a keyword that holds no schemas by itself.
+    const uri = `${address}#${fragment}`
+    return this.#find(uri) ?? this.#byUri.set(uri, this.#index(found, address)).get(uri)
   }
 
-  #index(value: unknown, document: SchemaObject): void {
-    if (typeof value !== 'object' || value === null || this.#documents.has(value)) return
-    const node = value as SchemaObject
-    if (typeof node.$anchor === 'string') this.#byId.set(`#${node.$anchor}`, node)
-    if (typeof node.$id === 'string') {
-      const id = node.$id.replace(/#$/, '')
-      this.#byId.set(id, node).set(absolute(id, document), node)
-      if (!id.startsWith('#')) document = node
+  /** Every schema that a value under `root` may meet. */
+  reach(root: SchemaObject): SchemaObject[] {
+    const all = new Set([root])
+    for (const node of all) {
+      const target = this.target(node)
+      if (typeof target === 'object') all.add(target)
+      mapSchemas(node, (child, keyword) => /^\$defs|^definitions/.test(keyword) || all.add(child))
     }
-    this.#documents.set(node, document)
-    for (const child of Object.values(node)) this.#index(child, document)
+    return [...all]
+  }
+
+  #base(node: SchemaObject): string | undefined {
+    return this.#baseOf.get(node) ?? (this.#shared && this.#shared.#base(node))
+  }
+
+  #find(uri: string): SchemaObject | undefined {
+    return this.#byUri.get(uri) ?? (this.#shared && this.#shared.#find(uri))
+  }
+
+  #index(node: SchemaObject, outer: string): SchemaObject {
+    const [base, own] = typeof node.$id === 'string' ? resolve(node.$id, outer) : [outer]
+    const copy = mapSchemas(node, (child) => this.#index(child, base))
+    this.#baseOf.set(copy, base)
+    for (const anchor of [own, node.$anchor, node.$dynamicAnchor])
+      if (anchor !== undefined) this.#byUri.set(`${base}#${anchor}`, copy)
+    return copy
   }
 }
 
-function absolute(id: string, { $id: base }: SchemaObject): string {
-  return URL.canParse(id, base) ? new URL(id, base).href : id
+function resolve(ref: string, base = NO_BASE): [address: string, fragment: string] {
+  const [address = '', fragment = ''] = ref.split('#')
+  const against = [base, NO_BASE].find((one) => URL.canParse(address, one))
+  return [
+    address === '' ? base : against ? new URL(address, against).href : address,
+    fragment.replace(/^\/$/, ''),
+  ]
 }

@@ -1,177 +1,174 @@
-// What a JSON Schema says about structure, worked out once: which types, keys and items a value
-// may have. Fitting and pruning read this. Whether a value is valid is the validator's business.
+// A schema with its `$ref` and `allOf` opened up: the parts that all hold at once, and the forks
+// that only a value can settle. Each is made once, when it is first needed.
 
-import type { Fields } from '../support/objects.js'
+import { toList } from '../support/objects.js'
+import { isNever, type Native, type SchemaNode, type SchemaObject } from './keywords.js'
+import { Refs } from './refs.js'
+
+/** Whether a schema is read for what comes in, or for what goes out. */
+export type Side = 'input' | 'output'
+
+/** An `if`, or a key that another schema depends on. */
+export interface Condition {
+  test: Shape
+  then: Shape
+  else: Shape
+}
+
+const ON_STRUCTURE =
+  `type const enum properties patternProperties additionalProperties unevaluatedProperties
+  propertyNames items prefixItems unevaluatedItems anyOf oneOf if dependencies dependentSchemas`.split(
+    /\s+/,
+  )
 
 export class Shape {
-  /** Absent where any type will do. `number` covers `integer`. */
-  types?: Set<string>
-  /** From `enum` or `const`. */
-  values?: unknown[]
-  refusesEmptyText = false
-  required: string[] = []
-  readonly properties = new Map<string, Shape | undefined>()
-  readonly patterns: [RegExp, Shape][] = []
-  /** The shape of keys that are not listed. Absent where they are undeclared. */
-  others?: Shape
-  /** Whether the schema says `writeOnly`, so that no result may show it. */
-  secret = false
-  readonly defaults: [string, unknown][] = []
-  tuple: Shape[] = []
-  items?: Shape
-  /** Whether nothing is known about what is inside. */
-  opaque = false
-  /** From `anyOf` or `oneOf`. Each holds all that the schema says beside its own branch. */
-  choices?: Shape[]
+  readonly family: Shapes
+  readonly parts: SchemaObject[]
+  /** What other schemas hold it by. */
+  readonly node: SchemaNode
+  readonly isNever: boolean
+  readonly native: Native | undefined
+  /** Whether nothing is said of what is inside, so that anything goes. */
+  readonly opaque: boolean
+  /** Whether the app's `preprocess` sees the value before the schema does. */
+  readonly preprocessed: boolean
+  #unions: Shape[][] | undefined
+  #conditions: Condition[] | undefined
+  readonly #takes = new Map<string, boolean>()
 
-  readonly id: number
-  readonly #family: ShapeFamily
-  #alternatives?: Shape[]
-  #listed?: [string, Shape | undefined][]
-
-  constructor(family: ShapeFamily, id: number) {
-    this.#family = family
-    this.id = id
+  constructor(family: Shapes, nodes: SchemaNode[]) {
+    this.family = family
+    this.parts = nodes.filter((node) => typeof node === 'object')
+    this.node = { allOf: nodes }
+    this.native = this.get('x-restmap-native')
+    this.isNever = nodes.some(isNever)
+    this.preprocessed = !!this.get('x-restmap-preprocess')
+    this.opaque =
+      !this.isNever &&
+      !(this.native && family.side === 'output') &&
+      !this.parts.some((part) => ON_STRUCTURE.some((keyword) => keyword in part))
   }
 
-  /** The shapes without choices that this one stands for. */
-  get alternatives(): Shape[] {
-    if (this.#alternatives) return this.#alternatives
-    const all = new Set<Shape>([this])
-    for (const shape of all) for (const choice of shape.choices ?? []) all.add(choice)
-    return (this.#alternatives = [...all].filter((shape) => !shape.choices))
+  /** A keyword's value, from the nearest part that has it. */
+  get<K extends keyof SchemaObject>(keyword: K): SchemaObject[K] {
+    return this.parts.find((part) => part[keyword] !== undefined)?.[keyword]
   }
 
+  get unions(): Shape[][] {
+    return (this.#unions ??= this.parts
+      .flatMap(({ anyOf, oneOf }) => [anyOf, oneOf].filter((branches) => !!branches))
+      .map((branches) => branches.map((branch) => this.family.of(branch))))
+  }
+
+  get conditions(): Condition[] {
+    const { family } = this
+    const condition = (
+      test: SchemaNode,
+      then: SchemaNode = true,
+      otherwise: SchemaNode = true,
+    ) => ({
+      test: family.of(test),
+      then: family.of(then),
+      else: family.of(otherwise),
+    })
+    return (this.#conditions ??= this.parts.flatMap((part) => [
+      ...(part.if === undefined ? [] : [condition(part.if, part.then, part.else)]),
+      ...[part.dependencies, part.dependentRequired, part.dependentSchemas]
+        .flatMap((byKey) => Object.entries(byKey ?? {}))
+        .map(([key, then]) =>
+          condition({ required: [key] }, Array.isArray(then) ? { required: then } : then),
+        ),
+    ]))
+  }
+
+  /** Whether a value may be of a JSON type, or of a native one. `number` covers `integer`. */
   takes(type: string): boolean {
-    return this.choices
-      ? this.alternatives.some((one) => one.takes(type))
-      : (this.types?.has(type) ?? true)
-  }
-
-  /** Whether a scalar is of a type, and among the values, that the schema allows. */
-  admits(scalar: unknown): boolean {
-    if (this.choices) return this.alternatives.some((one) => one.admits(scalar))
-    if (scalar === '' && this.refusesEmptyText) return false
-    return (
-      this.takes(scalar === null ? 'null' : typeof scalar) &&
-      (this.values?.includes(scalar) ?? true)
-    )
-  }
-
-  /** The shape of a key's value. Undefined if the key is undeclared. */
-  field(key: string): Shape | undefined {
-    const listed = this.properties.get(key)
-    if (listed || this.properties.has(key)) return listed
-    for (const [pattern, shape] of this.patterns) if (pattern.test(key)) return shape
-    return this.others
-  }
-
-  /** The same, and quicker for a key that stands at its place in the schema, as most do. */
-  fieldAt(place: number, key: string): Shape | undefined {
-    const listed = (this.#listed ??= [...this.properties])
-    const guess = place < listed.length ? listed[place] : undefined
-    return guess?.[0] === key ? guess[1] : this.field(key)
-  }
-
-  item(index: number): Shape | undefined {
-    return this.tuple[index] ?? this.items
-  }
-
-  /**
-   * The shape without choices that applies to a list or an object.
-   *
-   * @param wary for a result: if it fits no branch, only what they all declare is declared
-   */
-  narrow(value: object, wary = false): Shape {
-    if (!this.choices) return this
-    const isList = Array.isArray(value)
-    const ofType = this.alternatives.filter((one) => one.takes(isList ? 'array' : 'object'))
-    if (ofType.length === 1) return ofType[0]!
-    if (isList || ofType.length === 0)
-      return this.#family.blend(ofType.length > 0 ? ofType : this.alternatives)
-
-    const fields = value as Fields
-    const tagged = ofType.filter((one) => one.#agreesWithTags(fields))
-    const complete = tagged.filter(
-      (one) => one.#hasRequired(value) && (!wary || one.#agreesWithTypes(fields)),
-    )
-    if (complete.length > 0) return this.#family.blend(complete)
-    return this.#family.blend(tagged.length > 0 ? tagged : ofType, wary)
-  }
-
-  #agreesWithTypes(value: Fields): boolean {
-    return Object.entries(value).every(
-      ([key, item]) =>
-        !/^(?:string|number|boolean)$/.test(typeof item) ||
-        (this.field(key)?.takes(typeof item) ?? true),
-    )
-  }
-
-  /** Tags are compared as text, since the value may not have been fitted yet. */
-  #agreesWithTags(value: Fields): boolean {
-    for (const [key, shape] of this.properties) {
-      const sent = value[key]
-      if (!shape?.values || !Object.hasOwn(value, key) || typeof sent === 'object') continue
-      if (!shape.values.some((tag) => String(tag) === String(sent))) return false
+    let takes = this.#takes.get(type)
+    if (takes === undefined) {
+      takes =
+        !this.isNever &&
+        this.parts.every((part) => partTakes(part, type)) &&
+        this.unions.every((branches) => branches.some((branch) => branch.takes(type)))
+      this.#takes.set(type, takes)
     }
-    return true
+    return takes
   }
 
-  #hasRequired(value: object): boolean {
-    return this.required.every(
-      (key) => Object.hasOwn(value, key) || this.defaults.some(([name]) => name === key),
-    )
+  /** Whether this, or any branch of it, has a mark such as `writeOnly`. */
+  mayBe(test: (shape: Shape) => unknown): boolean {
+    return !!test(this) || this.unions.some((branches) => branches.some((one) => one.mayBe(test)))
   }
 }
 
-/** The shapes of one schema. Each is made once, which is what ends a recursive schema. */
-export class ShapeFamily {
-  readonly #shapes = new Map<string, Shape>()
+export function partTakes(part: SchemaObject, type: string): boolean {
+  const native = part['x-restmap-native']
+  if (native === 'absent' || native === 'unknown') return false
+  const values = 'const' in part ? [part.const] : part.enum
+  const named = part.type ? toList(part.type) : values?.map(typeOf)
+  if (!named || (type === 'null' && part.nullable)) return true
+  return type === native || named.includes(type) || (type === 'number' && named.includes('integer'))
+}
 
-  intern(key: string, fill: (shape: Shape) => void): Shape {
-    let shape = this.#shapes.get(key)
-    if (!shape) {
-      this.#shapes.set(key, (shape = new Shape(this, this.#shapes.size)))
-      fill(shape)
-    }
+export function typeOf(value: unknown): string {
+  return value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value
+}
+
+/** The shapes of one schema. */
+export class Shapes {
+  readonly side: Side
+  readonly refs: Refs
+  readonly schema: SchemaObject
+  readonly root: Shape
+  readonly #all: SchemaObject[]
+  readonly #ids = new Map<unknown, number>()
+  readonly #byKey = new Map<string, Shape>()
+  readonly #byNode = new Map<SchemaNode, Shape>()
+
+  constructor(schema: SchemaObject, side: Side, shared?: Refs) {
+    this.side = side
+    this.refs = new Refs(shared)
+    this.schema = this.refs.add(schema)
+    this.#all = this.refs.reach(this.schema)
+    this.root = this.of(this.schema)
+  }
+
+  /** Whether any part of the schema passes a test, so that most schemas can skip most work. */
+  has(test: (node: SchemaObject) => unknown): boolean {
+    return this.#all.some(test)
+  }
+
+  of(node: SchemaNode): Shape {
+    let shape = this.#byNode.get(node)
+    if (!shape) this.#byNode.set(node, (shape = this.all([node])))
     return shape
   }
 
-  /** One shape that declares whatever any of these declares, or with `shared`, what all do. */
-  blend(shapes: Shape[], shared = false): Shape {
-    if (shapes.length === 1) return shapes[0]!
-    return this.intern(`blend ${shared} ${shapes.map((shape) => shape.id).join()}`, (blended) => {
-      const either = (pick: (shape: Shape) => Shape | undefined): Shape | undefined => {
-        const picked = shapes.flatMap((shape) => pick(shape) ?? [])
-        return shared && picked.length < shapes.length ? undefined : this.#either(picked)
-      }
-      if (shapes.every((shape) => shape.types))
-        blended.types = new Set(shapes.flatMap((shape) => [...shape.types!]))
-      for (const key of shapes.flatMap((shape) => [...shape.properties.keys()])) {
-        blended.properties.set(
-          key,
-          either((shape) => shape.field(key)),
-        )
-      }
-      if (!shared) blended.patterns.push(...shapes.flatMap((shape) => shape.patterns))
-      blended.defaults.push(...shapes[0]!.defaults)
-      blended.others = either((shape) => shape.others)
-      const length = Math.max(0, ...shapes.map((shape) => shape.tuple.length))
-      blended.tuple = Array.from({ length }, (_, index) => either((shape) => shape.item(index))!)
-      blended.items = either((shape) => shape.items)
-    })
+  all(nodes: SchemaNode[]): Shape {
+    const all = new Set(nodes)
+    for (const node of all) {
+      if (typeof node !== 'object') continue
+      for (const part of [...toList(this.refs.target(node)), ...(node.allOf ?? [])]) all.add(part)
+    }
+    // Without mere holders, a recursive schema comes back to a shape that it has met.
+    const parts = [...all].filter((node) => node !== true && Object.keys(node).join() !== 'allOf')
+    return this.#intern('all', parts, () => new Shape(this, parts))
   }
 
-  #either(shapes: Shape[]): Shape | undefined {
-    // Flattening would lose the mark.
-    const secret = shapes.find((shape) => shape.secret)
-    if (secret) return secret
-    const choices = [...new Set(shapes.flatMap((shape) => shape.alternatives))].sort(
-      (a, b) => a.id - b.id,
+  /** A shape of our own making: one of several (`anyOf`), or a hint at several. */
+  group(keyword: 'anyOf' | 'x-restmap-maybe', shapes: Shape[]): Shape {
+    const distinct = [...new Set(shapes)]
+    if (keyword === 'anyOf' && distinct.length === 1) return distinct[0]!
+    return this.#intern(keyword, distinct, () =>
+      this.all([{ [keyword]: distinct.map(({ node }) => node) }]),
     )
-    if (choices.length <= 1) return choices[0]
-    return this.intern(`either ${choices.map((shape) => shape.id).join()}`, (shape) => {
-      shape.choices = choices
-    })
+  }
+
+  #idOf(item: unknown): number {
+    return this.#ids.get(item) ?? this.#ids.set(item, this.#ids.size).size - 1
+  }
+
+  #intern(kind: string, items: unknown[], make: () => Shape): Shape {
+    const key = `${kind} ${items.map((item) => this.#idOf(item)).join()}`
+    return this.#byKey.get(key) ?? this.#byKey.set(key, make()).get(key)!
   }
 }

@@ -1,5 +1,7 @@
-import { Invalid, pointerTo } from '../errors/invalid.js'
+import { pointerTo } from '../errors/field-error.js'
+import { Invalid } from '../errors/invalid.js'
 import { isFields } from '../support/objects.js'
+import { widest } from './narrow.js'
 import type { Shape } from './shape.js'
 
 /**
@@ -11,8 +13,8 @@ export function refuseUnusable(
   shape: Shape | undefined,
   variables: readonly string[],
 ): void {
-  if (body === undefined) return
-  const declares = (key: string): boolean => shape!.alternatives.some((one) => one.field(key))
+  if (body === undefined || shape?.preprocessed) return
+  const declares = (key: string): boolean => !!widest(shape!).at(key)
 
   if (isFields(body)) {
     const [wrapper, second] = Object.keys(body)
@@ -27,9 +29,7 @@ export function refuseUnusable(
 
   // Bytes, or what a parser made of them, are for `request.body`.
   if (typeof body === 'object' && !Array.isArray(body)) return
-  const onlyPath = shape?.alternatives.every((one) =>
-    [...one.properties.keys()].every((key) => variables.includes(key)),
-  )
+  const onlyPath = shape && [...widest(shape).keys].every((key) => variables.includes(key))
   if (onlyPath) return
   throw invalid(
     [],

@@ -3,8 +3,8 @@ import fp from 'fastify-plugin'
 import type { ErrorFormat } from '../../lib/errors/bodies.js'
 import { errorFor } from '../../lib/errors/convert.js'
 import {
+  type ErrorMatcher,
   type Matched,
-  type Matcher,
   type RescueHandler,
   rescueRule,
   rescueRules,
@@ -40,7 +40,7 @@ declare module 'fastify' {
      * app.rescue(RecordNotFound, 404)
      * app.rescue(Declined, (error) => new Conflict(error.message))
      */
-    rescue<const M extends Matcher | readonly Matcher[]>(
+    rescue<const M extends ErrorMatcher | readonly ErrorMatcher[]>(
       errors: M,
       answer: number | RescueHandler<Matched<M>>,
     ): this

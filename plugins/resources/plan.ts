@@ -9,12 +9,10 @@ import { settingsOf } from '../../lib/map/settings.js'
 import type { Lender } from '../../lib/pool/lender.js'
 import type { Exchange } from '../../lib/request/exchange.js'
 import { Inputs } from '../../lib/request/inputs.js'
-import { validatorsOf } from '../../lib/schema/ajv.js'
-import { checkerFor, isStandard, resultFilterFor } from '../../lib/schema/checker.js'
 import type { Eventually } from '../../lib/support/eventually.js'
-import { SetupError } from '../../lib/support/setup.js'
 import { chain, type Step } from './chain.js'
 import { contextOf } from './context.js'
+import { compileSchemas } from './schemas.js'
 import type { Traffic } from './traffic.js'
 
 type Actions = Record<string, (context: Context) => unknown>
@@ -42,21 +40,16 @@ export class Plan {
   async prepare(): Promise<void> {
     const { endpoint } = this
     const { scope, action, method, template, schemas } = endpoint
-    const parts = [schemas.params, schemas.body, schemas.response]
-    if (parts.some((schema) => schema && !isStandard(schema))) await validatorsOf(scope).load()
+    const { params, body, response } = await compileSchemas(endpoint)
     this.access = new Access(endpoint)
     this.offer = offerOf(scope).plus(schemas.produces ?? [])
-    this.filterResult = this.#compile('response', resultFilterFor)
-    this.inputs = new Inputs(
-      {
-        variables: template.variables,
-        limits: settingsOf(scope),
-        params: this.#compile('params', checkerFor),
-        body: this.#compile('body', checkerFor),
-        isPatch: method === 'PATCH',
-      },
-      `in ${endpoint.resource.label}, schemas.${action}`,
-    )
+    this.filterResult = response?.filter
+    this.inputs = new Inputs({
+      variables: template.variables,
+      limits: settingsOf(scope),
+      params,
+      body,
+    })
 
     const filters = filtersOf(endpoint)
     const callAction: Step = (exchange) => {
@@ -86,22 +79,5 @@ export class Plan {
     if (!this.#instanceChecked) checkInstance(instance, this.endpoint.resource)
     this.#instanceChecked = true
     return (exchange.request.method === 'HEAD' ? this.#runHead : this.#run)(exchange)
-  }
-
-  #compile<T>(
-    part: 'params' | 'body' | 'response',
-    compile: (schema: object, validators: ReturnType<typeof validatorsOf>) => T,
-  ): T | undefined {
-    const { scope, resource, action, schemas } = this.endpoint
-    try {
-      return schemas[part] && compile(schemas[part], validatorsOf(scope))
-    } catch (cause) {
-      const reason = (cause as Error).message.replace(/^restmap: |\.$/g, '')
-      throw new SetupError(
-        `in ${resource.label}, schemas.${action}.${part} is not a valid schema: ${reason}. ` +
-          "Give one whole schema, such as { type: 'object', properties: { … } }.",
-        { cause },
-      )
-    }
   }
 }

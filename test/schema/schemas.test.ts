@@ -211,7 +211,7 @@ t.test('a list is never fitted by emptying its items', async (t) => {
     { sku: 'a' },
     { sku: 'b' },
   ])
-  t.equal((await post(app, '/', XML, `<hash><rows count="2">${two}</rows></hash>`)).statusCode, 422)
+  t.equal((await post(app, '/', XML, `<hash><rows><n>2</n>${two}</rows></hash>`)).statusCode, 422)
   t.equal((await post(app, '/', FORM, 'rows[a][sku]=x&rows[b][sku]=y')).statusCode, 422)
 })
 

@@ -44,7 +44,7 @@ export const ERROR_SCHEMAS = {
               code: text,
               title: text,
               detail: text,
-              source: object({ pointer: text }, ['pointer']),
+              source: { type: 'object', properties: { pointer: text, parameter: text } },
             },
             ['status', 'code', 'title'],
           ),

@@ -1,7 +1,7 @@
 // Splits an action's one `params` schema into path, query and body.
 
 import type { Endpoint } from '../../map/endpoint.js'
-import type { SchemaObject } from '../../schema/refs.js'
+import type { SchemaObject } from '../../schema/keywords.js'
 import type { Fields } from '../../support/objects.js'
 import { portable, type Target, withXmlRoot } from './schemas.js'
 

@@ -7,7 +7,7 @@ import { covers } from '../../map/filter.js'
 import { inForce, offerOf, parsers } from '../../map/media.js'
 import { settingsOf } from '../../map/settings.js'
 import { CONDITIONAL } from '../../response/conditional.js'
-import type { SchemaObject } from '../../schema/refs.js'
+import { validatorsOf } from '../../schema/ajv.js'
 import type { Fields } from '../../support/objects.js'
 import { ERROR_SCHEMAS, errorStatuses } from './errors.js'
 import { describeInputs } from './inputs.js'
@@ -32,7 +32,7 @@ export function describeOperation(endpoint: Endpoint): Transform {
     const { scope, resource, template, schemas } = endpoint
     const operationId = uniqueId(endpoint, document)
     const target: Target = {
-      shared: Object.values(scope.getSchemas()) as SchemaObject[],
+      shared: validatorsOf(scope).refs,
       isOld: !document || document.openapi.startsWith('3.0'),
       components: document?.components.schemas,
       name: operationId,

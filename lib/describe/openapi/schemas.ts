@@ -1,7 +1,8 @@
 // An action's schemas in the form that @fastify/swagger can place in a document.
 
-import { jsonSchemaOf } from '../../schema/checker.js'
-import { Refs, type SchemaNode, type SchemaObject } from '../../schema/refs.js'
+import type { SchemaNode, SchemaObject } from '../../schema/keywords.js'
+import { jsonSchemaOf } from '../../schema/libraries/describe.js'
+import { Refs } from '../../schema/refs.js'
 import { type Fields, isFields, toList } from '../../support/objects.js'
 
 const ONE_SCHEMA = [
@@ -38,7 +39,7 @@ const NOT_IN_3_0 = [
 
 export interface Target {
   /** The schemas shared with `fastify.addSchema`. */
-  shared: SchemaObject[]
+  shared: Refs
   /** Whether the document is OpenAPI 3.0 or older, whose schemas are not quite JSON Schema. */
   isOld: boolean
   /** The document's named schemas, where recursive ones go. Absent in Swagger 2. */
@@ -49,8 +50,8 @@ export interface Target {
 
 /** A copy with its references inlined. A recursive part is also put among the components. */
 export function portable(schema: object, target: Target, withDefaults = true): Fields {
-  const root = jsonSchemaOf(schema) ?? {}
-  const refs = new Refs(root, target.shared)
+  const refs = new Refs(target.shared)
+  const root = refs.add(jsonSchemaOf(schema, 'input') ?? {})
   const open = new Map<SchemaNode, { id?: string }>()
 
   function copy(node: SchemaNode): unknown {
@@ -63,7 +64,7 @@ export function portable(schema: object, target: Target, withDefaults = true): F
     const mark: { id?: string } = {}
     open.set(node, mark)
     const { $ref, ...rest } = node
-    const copied: Fields = { ...($ref === undefined ? {} : (copy(refs.target(node)) as Fields)) }
+    const copied: Fields = { ...($ref === undefined ? {} : (copy(refs.target(node)!) as Fields)) }
     for (const [key, value] of Object.entries(rest)) {
       if (!OF_THE_SOURCE.includes(key) && (withDefaults || key !== 'default'))
         copied[key] = copyKeyword(key, value)

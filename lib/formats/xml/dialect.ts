@@ -2,7 +2,7 @@
 
 import { MalformedBody } from '../../errors/refusals.js'
 import { type Fields, setField } from '../../support/objects.js'
-import { markEmpty, wasEmpty } from '../empty.js'
+import { markEmpty, note, wasEmpty } from '../notes.js'
 import { readDecimal, readInteger } from '../numbers.js'
 import { quote } from '../position.js'
 import { type Element, isBlank } from './syntax.js'
@@ -74,6 +74,7 @@ export class Dialect {
     if (data) {
       for (let i = 0; i < data.length; i += 2)
         lists = add(fields, this.#toKey(data[i]!), data[i + 1], lists)
+      note(fields).attributes = Object.keys(fields)
     }
     if (children) {
       for (const child of children) {

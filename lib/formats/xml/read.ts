@@ -1,4 +1,5 @@
 import { andThen } from '../../support/eventually.js'
+import { note } from '../notes.js'
 import { Dialect, EMPTY } from './dialect.js'
 import { remembering, toKey } from './names.js'
 import { parse } from './parse.js'
@@ -27,6 +28,7 @@ export function xmlReader({ unwrap = ['hash'], dasherize = false }: ReadOptions 
       return value === EMPTY || (typeof value === 'string' && isBlank(value)) ? {} : value
     }
     const fields = dialect.fields([root])
+    note(fields).isDocument = true
     return key === 'objects' && Array.isArray(fields.objects) ? fields.objects : fields
   }
 

@@ -1,0 +1,74 @@
+// Compiles an endpoint's schemas at start-up, and says what is wrong with them.
+
+import type { Endpoint } from '../../lib/map/endpoint.js'
+import { warn } from '../../lib/map/log.js'
+import { validatorsOf } from '../../lib/schema/ajv.js'
+import { type Checker, checkerFor, type Output, outputFor } from '../../lib/schema/checker.js'
+import { hidesItsOutput, isStandard } from '../../lib/schema/libraries/describe.js'
+import { hasForks, widest } from '../../lib/schema/narrow.js'
+import { SetupError } from '../../lib/support/setup.js'
+
+export interface Schemas {
+  params: Checker | undefined
+  body: Checker | undefined
+  response: Output | undefined
+}
+
+export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
+  const { scope, resource, action, method, template, schemas } = endpoint
+  const where = `in ${resource.label}, schemas.${action}`
+  const validators = validatorsOf(scope)
+  if ([schemas.params, schemas.body, schemas.response].some((one) => one && !isStandard(one)))
+    await validators.load()
+
+  function compile<T>(
+    part: 'params' | 'body' | 'response',
+    make: (schema: object) => T,
+  ): T | undefined {
+    try {
+      return schemas[part] && make(schemas[part])
+    } catch (cause) {
+      const reason = (cause as Error).message.replace(/^restmap: |\.$/g, '')
+      throw new SetupError(
+        `${where}.${part} is not a valid schema: ${reason}. ` +
+          "Give one whole schema, such as { type: 'object', properties: { … } }.",
+        { cause },
+      )
+    }
+  }
+
+  const isPatch = method === 'PATCH'
+  const response = compile('response', (schema) => outputFor(schema, validators))
+  const params = compile('params', (schema) =>
+    checkerFor(schema, validators, { isPatch, keep: template.variables }),
+  )
+  const body = compile('body', (schema) => checkerFor(schema, validators, { isPatch }))
+
+  if (
+    params?.shape &&
+    !params.shape.opaque &&
+    !params.shape.mayBe((one) => one.takes('object') || one.native)
+  ) {
+    throw new SetupError(`${where}.params must describe an object. Check a list with "body".`)
+  }
+  for (const part of isPatch ? (['params', 'body'] as const) : []) {
+    const shape = { params, body }[part]?.shape
+    if (!shape?.get('x-restmap-transform') || widest(shape).defaults.length === 0) continue
+    const problem = `${where} transforms its whole input, so its defaults would overwrite data on PATCH. Give PATCH a schema without defaults.`
+    if (hidesItsOutput(schemas[part]!) && !hasForks(shape)) throw new SetupError(problem)
+    warn(scope, problem)
+  }
+  if (
+    response?.shape?.family.has(
+      (node) =>
+        node['x-restmap-transform'] &&
+        (node.properties ?? node.items ?? node.anyOf ?? node.oneOf ?? node.allOf ?? node.$ref),
+    )
+  ) {
+    warn(
+      scope,
+      `${where}.response has a transform, which is not run on results: a key that it drops is still sent. Declare only the keys to send.`,
+    )
+  }
+  return { params, body, response }
+}

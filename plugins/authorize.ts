@@ -1,6 +1,6 @@
-import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
+import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify'
 import fp from 'fastify-plugin'
-import { Access } from '../lib/access/access.js'
+import { Access, signIns } from '../lib/access/access.js'
 import { type RoleOf, type Roles, RoleTable, roleTables } from '../lib/access/role-table.js'
 import { endpointsWithin } from '../lib/map/catalog.js'
 import type { Principal } from '../lib/map/context.js'
@@ -38,6 +38,26 @@ function governed(scope: FastifyInstance): [name: string, action: string, access
   ])
 }
 
+/** For a 401 that a hook, an action or a rescue handler made. The nearest challenge holds. */
+function addChallenge(
+  { server }: FastifyRequest,
+  reply: FastifyReply,
+  _: unknown,
+  done: () => void,
+): void {
+  if (
+    reply.statusCode === 401 &&
+    !reply.hasHeader('www-authenticate') &&
+    !signIns.in(server).some(({ status }) => status === 401)
+  ) {
+    reply.header(
+      'www-authenticate',
+      roleTables.in(server).findLast((table) => table.challenge)?.challenge,
+    )
+  }
+  done()
+}
+
 /**
  * Governs every resource in its scope with one table.
  *
@@ -56,6 +76,8 @@ export const authorize: FastifyPluginAsync<AuthorizeOptions> = fp(
     })
     const table = new RoleTable(fastify, options.roles, options.roleOf, options.challenge)
     roleTables.add(fastify, table)
+
+    if (options.challenge) fastify.addHook('onSend', addChallenge)
 
     let list = governed
     fastify.addHook('onReady', async function verifyTable() {

@@ -2,13 +2,13 @@ import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastif
 import fp from 'fastify-plugin'
 import type { Limits } from '../lib/formats/depth.js'
 import { readJson } from '../lib/formats/json.js'
-import { JSON_FORMAT } from '../lib/formats/offer.js'
+import { format, JSON_FORMAT, render } from '../lib/formats/offer.js'
 import { type ReadOptions, xmlReader } from '../lib/formats/xml/read.js'
 import { xmlWriter } from '../lib/formats/xml/write.js'
 import { catalogOf } from '../lib/map/catalog.js'
-import { offerOf } from '../lib/map/media.js'
+import { offerOf, renderers } from '../lib/map/media.js'
 import { configureLimits, settingsOf } from '../lib/map/settings.js'
-import { addVary, render } from '../lib/response/respond.js'
+import { addVary } from '../lib/response/respond.js'
 import {
   aBoolean,
   aFunction,
@@ -53,11 +53,13 @@ export const xml: FastifyPluginAsync<XmlOptions> = fp(
       (text, request) => read(text, settingsOf(request.server).depth),
       { coerce: true },
     )
-    fastify.addRenderer(
-      XML_TYPES,
-      (value, request) => write(value, typeof root === 'function' ? root(value, request) : root),
-      { extension: 'xml' },
-    )
+    const rootFor = typeof root === 'function' ? root : () => root
+    for (const type of XML_TYPES) {
+      renderers.add(fastify, {
+        ...format(type, (value, request) => write(value, rootFor(value, request)), 'xml'),
+        list: (first, request) => write.list(rootFor(first, request)),
+      })
+    }
     if (!catalogOf(fastify)) offerOnPlainRoutes(fastify)
   },
   { name: 'restmap-xml', fastify: '5.x' },

@@ -83,7 +83,8 @@ export class RoleTable {
         const actions = byName.get(name)?.actions
         if (!actions) {
           throw new SetupError(
-            `roles.${role} lists "${name}", which is no resource in its scope. The resources are ${[...byName.keys()].join(', ') || 'none'}.`,
+            `roles.${role} lists "${name}", which is no resource in its scope. The resources are ${[...byName.keys()].join(', ') || 'none'}. ` +
+              `If a bundler renamed the class, give it static name = '${name}', or build with --keep-names.`,
           )
         }
         if (grants === 'all') continue

@@ -5,7 +5,10 @@ import type { HttpError } from './http-error.js'
 import { summarize } from './invalid.js'
 
 export type ErrorFormat =
-  'problem' | 'jsonapi' | 'envelope' | ((error: HttpError, request: FastifyRequest) => unknown)
+  | 'problem'
+  | 'jsonapi'
+  | 'envelope'
+  | ((error: HttpError, request: FastifyRequest, format: string) => unknown)
 
 /** The built-in error bodies. `stack` is given only under `debug`. */
 export const ERROR_BODIES = {

@@ -3,23 +3,27 @@
 import { HttpError, type HttpErrorOptions, isErrorStatus } from './http-error.js'
 import { Invalid } from './invalid.js'
 import { type SchemaIssue, toFieldErrors } from './issues.js'
-import { MalformedBody, MalformedUrl } from './refusals.js'
+import * as refusals from './refusals.js'
 import * as statuses from './statuses.js'
 
 export const APOLOGY = 'Sorry, something went wrong on our side.'
 
 type ErrorClass = new (detail?: string, options?: HttpErrorOptions) => HttpError
 
+// `rescue('NoRoute', …)` goes by name, and a minifier renames classes.
+for (const [name, Class] of Object.entries({ ...statuses, ...refusals, HttpError, Invalid }))
+  Object.defineProperty(Class, 'name', { value: name })
+
 const BY_STATUS = new Map<number, ErrorClass>(
   [...Object.values(statuses), Invalid].map((Class) => [new Class().status, Class]),
 )
 
 const BY_FASTIFY_CODE = new Map<unknown, ErrorClass>([
-  ['FST_ERR_BAD_URL', MalformedUrl],
+  ['FST_ERR_BAD_URL', refusals.MalformedUrl],
   ['FST_ERR_MAX_PARAM_LENGTH', statuses.UriTooLong],
   ['FST_ERR_CTP_BODY_TOO_LARGE', statuses.PayloadTooLarge],
-  ['FST_ERR_CTP_INVALID_CONTENT_LENGTH', MalformedBody],
-  ['FST_ERR_CTP_INVALID_JSON_BODY', MalformedBody],
+  ['FST_ERR_CTP_INVALID_CONTENT_LENGTH', refusals.MalformedBody],
+  ['FST_ERR_CTP_INVALID_JSON_BODY', refusals.MalformedBody],
 ])
 
 export function errorFor(status: number, detail?: string, options?: HttpErrorOptions): HttpError {
@@ -71,4 +75,8 @@ export function expected(thrown: unknown, fromApp: boolean): HttpError | undefin
   const ownCode =
     visible && (typeof code === 'string' || typeof code === 'number') ? code : undefined
   return errorFor(status, detail, { code: ownCode, headers, cause: thrown })
+}
+
+export function isAbort(error: Error): boolean {
+  return error.name === 'AbortError' || (error.cause as Error | undefined)?.name === 'AbortError'
 }

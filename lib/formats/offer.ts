@@ -11,6 +11,14 @@ export interface Format {
   /** Absent for a type that an action produces by itself. */
   render?: Renderer
   extension?: string
+  /** Writes a list piece by piece, given its first item. */
+  list?: (first: unknown[], request: FastifyRequest) => ListWriter
+}
+
+export interface ListWriter {
+  open: string
+  item(value: unknown): string
+  close: string
 }
 
 export const MEDIA_TYPE = /^[\w!#$&^.+-]+\/[\w!#$&^.+-]+$/
@@ -26,12 +34,25 @@ export function mediaTypeOf(contentType: string): string {
   return (end === -1 ? contentType : contentType.slice(0, end)).trim().toLowerCase()
 }
 
+export function render(
+  { type, render: write }: Format,
+  value: unknown,
+  request: FastifyRequest,
+): string | Buffer {
+  const body: unknown = write!(value, request)
+  if (typeof body === 'string' || Buffer.isBuffer(body)) return body
+  // An async renderer's failure would otherwise end the process.
+  if (body instanceof Promise) body.catch(() => {})
+  throw new TypeError(`The renderer of ${type} must return a string or a Buffer.`)
+}
+
 const MOST_REMEMBERED = 100
 
 /** The formats that a response may take, JSON first. */
 export class Offer {
   readonly types: string[]
-  readonly json: Format
+  /** What a caller gets who has no preference. */
+  readonly fallback: Format
   readonly #byType = new Map<string, Format>()
   readonly #byExtension = new Map<string | undefined, Format>()
   // Clients send few different Accept headers, so each is parsed once.
@@ -47,7 +68,7 @@ export class Offer {
       if (each.extension) this.#byExtension.set(each.extension, each)
     }
     this.types = [...this.#byType.keys()]
-    this.json = this.#byType.get(JSON_FORMAT.type)!
+    this.fallback = this.#byType.get(JSON_FORMAT.type)!
   }
 
   get extensions(): string[] {
@@ -71,7 +92,7 @@ export class Offer {
   }
 
   forAccept(accept: string | undefined): Format | undefined {
-    if (accept === undefined) return this.json
+    if (accept === undefined) return this.fallback
     let chosen = this.#byAccept.get(accept)
     if (chosen) return chosen
     chosen = this.#byType.get(preferredType(accept, this.types) ?? '')

@@ -40,7 +40,7 @@ export interface Context<Params = Fields, Body = unknown> {
   /** The media type that the response will have. */
   readonly format: string
   readonly state: State
-  /** Aborts when the caller hangs up, and only then. */
+  /** Aborts when the caller hangs up, and when `close()` ends an event stream under `yields`. */
   readonly signal: AbortSignal
   readonly request: FastifyRequest
   readonly reply: FastifyReply

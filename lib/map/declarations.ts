@@ -12,6 +12,7 @@ import {
   check,
   checkGuards,
   either,
+  exactly,
   kind,
   SetupError,
   strings,
@@ -31,6 +32,8 @@ export interface ActionSchemas {
   body?: object
   /** Removes undeclared fields from the result. */
   response?: object
+  /** The schema of each item that the action streams, or `true` for any. */
+  yields?: object | true
   /** Media types that the action serves by itself. */
   produces?: readonly string[]
   summary?: string
@@ -68,6 +71,7 @@ const SCHEMA_KINDS = {
   params: aSchema,
   body: aSchema,
   response: aSchema,
+  yields: either(aSchema, exactly(true)),
   produces: kind(
     'a list of media types in lower case',
     (value) =>
@@ -129,6 +133,11 @@ export function readDeclarations(
         )
       }
       found.schemas[action] = { ...found.schemas[action], ...(schemas as ActionSchemas) }
+      if (found.schemas[action].yields && found.schemas[action].response) {
+        throw new SetupError(
+          `in ${label}, schemas.${action} has both "response" and "yields". Keep "yields", with the schema of one item.`,
+        )
+      }
     }
 
     for (const [index, filter] of toList(own.filters).entries()) {

@@ -1,10 +1,11 @@
 // Reads a value of the map: what kind of handler it is, and which actions it has.
 
 import type { FastifyInstance } from 'fastify'
-import { type Fields, isFields, lineage } from '../support/objects.js'
+import { type Fields, isFields, lineage, toList } from '../support/objects.js'
 import { kind, nearMiss, SetupError, show } from '../support/setup.js'
 import { ACTION_NAMES, ACTIONS } from './actions.js'
 import { type Declarations, KEYS, readDeclarations } from './declarations.js'
+import type { Filter } from './filter.js'
 
 export type ResourceClass = new (app: FastifyInstance) => object
 
@@ -114,7 +115,25 @@ function readActions(carrier: Fields, label: string): string[] {
 }
 
 /** Finds what a class declared on its instances, where restmap would not see it. */
-export function checkInstance(instance: object, { label, actions }: Resource): void {
+export function checkInstance(instance: object, resource: Resource): void {
+  const { label, actions, handler } = resource
+  // A pool's `create` may build another class than the one whose declarations were read.
+  for (const Class of lineage(instance.constructor ?? Object) as Fields[]) {
+    if (lineage(handler).includes(Class)) continue
+    const unread = ['filters', 'schemas', 'route'].find(
+      (name) =>
+        Object.hasOwn(Class, name) &&
+        !(
+          name === 'filters' &&
+          toList(Class.filters).every((one) => resource.filters.includes(one as Filter))
+        ),
+    )
+    if (unread && typeof handler === 'function') {
+      throw new SetupError(
+        `${label} got an instance of ${Class.name}, whose static "${unread}" would have no effect. Map that class: pooled(${Class.name}, …).`,
+      )
+    }
+  }
   const fields = instance as Fields
   const key =
     ['filters', 'schemas'].find((name) => name in instance) ??

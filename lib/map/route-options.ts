@@ -2,7 +2,7 @@
 
 import type { RouteShorthandOptions } from 'fastify'
 import { type Fields, toList } from '../support/objects.js'
-import { anObject, anything, checkGuards, SetupError } from '../support/setup.js'
+import { anObject, anything, checkGuards, nearMiss, SetupError } from '../support/setup.js'
 
 const HOOKS = [
   'onRequest',
@@ -25,11 +25,13 @@ const OTHERS = [
   'constraints',
   'prefixTrailingSlash',
 ]
-// Plugins that read their options from the route itself. Most read `config`.
-const OF_PLUGINS = ['compress', 'helmet', 'links']
+/** Ours to set, or of no effect on a resource. Any other key may be a plugin's, such as `sse`. */
+const REFUSED =
+  `method url path handler exposeHeadRoute attachValidation validatorCompiler serializerCompiler
+  schemaErrorFormatter filters schemas skip rescue before around after`.split(/\s+/)
 
 const KINDS = {
-  ...Object.fromEntries([...HOOKS, ...OTHERS, ...OF_PLUGINS].map((key) => [key, anything])),
+  ...Object.fromEntries([...HOOKS, ...OTHERS].map((key) => [key, anything])),
   config: anObject,
   schema: anObject,
 }
@@ -38,11 +40,20 @@ const KINDS = {
 const MISPLACED: [path: string[], instead: string][] = [
   [['errorHandler'], 'rescue'],
   [['config', 'skip'], 'skip'],
+  [['websocket'], 'route.wsHandler'],
+  [['rateLimit'], 'route.config.rateLimit'],
+  [['cors'], 'route.config.cors'],
   ...['body', 'params', 'querystring', 'query', 'response'].map((part): [string[], string] => [
     ['schema', part],
     'schemas',
   ]),
 ]
+
+export function pluginKeys(options: object): string[] {
+  return Object.keys(options).filter(
+    (key) => !REFUSED.includes(key) && !nearMiss(key, Object.keys(KINDS)),
+  )
+}
 
 /** @param routes each class's `route`, base first. Hooks add up; `config` and `schema` merge. */
 export function mergeRouteOptions(
@@ -59,7 +70,8 @@ export function mergeRouteOptions(
         `in ${label}, route.${path.join('.')} has no effect. Use the resource's "${instead}".`,
       )
     }
-    checkGuards(`in ${label}, route`, options, KINDS)
+    const ofPlugins = pluginKeys(options).map((key) => [key, anything])
+    checkGuards(`in ${label}, route`, options, { ...KINDS, ...Object.fromEntries(ofPlugins) })
     for (const [key, value] of Object.entries(options)) {
       if (HOOKS.includes(key)) merged[key] = [...toList(merged[key]), ...toList(value)]
       else if (key === 'config' || key === 'schema')

@@ -6,12 +6,21 @@ import type { Endpoint } from '../map/endpoint.js'
 import type { RescueRule } from '../map/rescue-table.js'
 import type { Lender } from '../pool/lender.js'
 import type { Fields } from '../support/objects.js'
+import type { Source } from '../support/source.js'
 import { Fate } from './fate.js'
 import { hasHungUp, whenOver } from './hang-up.js'
 
 const key = Symbol('restmap.exchange')
 
 type Carrier = FastifyRequest & { [key]?: Exchange }
+
+/** What looks after a request while the app's code runs for it. */
+export interface Keeper {
+  /** That code has all ended. */
+  onIdle(exchange: Exchange): void
+  /** The response is an event stream, which may never end by itself. */
+  watchLive(exchange: Exchange): void
+}
 
 /** All that restmap knows of one request. The app sees the part that `context` shows. */
 export class Exchange {
@@ -46,15 +55,21 @@ export class Exchange {
   reported = false
   /** Texts to keep out of the log, beside those that a key gives away. */
   secrets: string[] | undefined
-  /** A Buffer or a stream on its way out, which may belong to the instance. */
-  payload: object | undefined
+  /** The streams that the app has returned. Present too where bytes are on their way out. */
+  sources: Map<object, Source> | undefined
+  /** Whether the app is closing, and this is an event stream that must end. */
+  isEnding = false
   /** Fastify's `reply.send`, once ours stands in its place. */
   originalSend: FastifyReply['send'] | undefined
 
-  /** Runs when the app's code for this request has all ended. */
-  onIdle: ((exchange: Exchange) => void) | undefined
+  keeper: Keeper | undefined
+  /** On a WebSocket's upgrade, what takes the place of the action. */
+  upgrade: (() => void) | undefined
+  /** Called when the pipeline has done with it. */
+  onAnswered: (() => void) | undefined
   #holds = 0
-  #signal: AbortSignal | undefined
+  #isIdle = false
+  #controller: AbortController | undefined
 
   constructor(request: FastifyRequest) {
     this.request = request
@@ -62,10 +77,19 @@ export class Exchange {
 
   /** Fastify's own `request.signal` also aborts when a healthy body has been read. */
   get signal(): AbortSignal {
-    if (this.#signal) return this.#signal
-    const controller = new AbortController()
-    whenOver(this.reply, () => hasHungUp(this.reply) && controller.abort())
-    return (this.#signal = controller.signal)
+    if (!this.#controller) {
+      const controller = (this.#controller = new AbortController())
+      whenOver(this.reply, () => hasHungUp(this.reply) && controller.abort())
+    }
+    return this.#controller.signal
+  }
+
+  /** Ends an event stream as if it had no more to say, so that its client reconnects. */
+  endStreams(): void {
+    this.isEnding = true
+    for (const source of this.sources?.values() ?? []) source.stop()
+    if (this.endpoint!.schemas.yields !== undefined && !this.signal.aborted)
+      this.#controller!.abort()
   }
 
   get responding(): boolean {
@@ -83,16 +107,20 @@ export class Exchange {
     }
   }
 
+  /** Whether the app's code for this request has all ended. */
+  get isIdle(): boolean {
+    return this.#isIdle
+  }
+
   /** Marks the start of some of the app's code. Each call needs a `release`. */
   hold(): void {
     this.#holds++
   }
 
   release(): void {
-    if (--this.#holds > 0) return
-    const { onIdle } = this
-    this.onIdle = undefined
-    onIdle?.(this)
+    if (--this.#holds > 0 || this.#isIdle) return
+    this.#isIdle = true
+    this.keeper?.onIdle(this)
   }
 }
 

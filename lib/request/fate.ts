@@ -1,6 +1,6 @@
 // Who answers a request, and whether it has been answered. Only the moves here change either.
 //
-//   turn:    hooks ─► filters ─► action ─► rescue      answer:  open ─► promised ─► sent
+//   turn:    hooks ─► filters ─► action ─► rescue      answer:  open ─► promised, begun ─► sent
 //                        └─────► halted ──┘                     (a rescue opens it again)
 
 import type { FastifyReply } from 'fastify'
@@ -9,9 +9,9 @@ type Turn = 'hooks' | 'filters' | 'halted' | 'action' | 'rescue'
 
 export class Fate {
   #turn: Turn = 'hooks'
-  /** `promised`: the app returned `reply` itself, and so will send by itself. */
-  #answer: 'open' | 'promised' | 'sent' = 'open'
-  /** Whether the `before` now running has set a header. */
+  /** `promised`: the app returned `reply`. `begun`: a filter called a plugin's `sendFile`, say. */
+  #answer: 'open' | 'promised' | 'begun' | 'sent' = 'open'
+  /** Whether the last thing that the `before` now running did was to set a header. */
   #headerSet = false
   #statusSet = false
 
@@ -20,7 +20,7 @@ export class Fate {
   }
 
   get promised(): boolean {
-    return this.#answer === 'promised'
+    return this.#answer === 'promised' || this.#answer === 'begun'
   }
 
   /** Whether the app chose the status, so that no default may replace it. */
@@ -33,6 +33,11 @@ export class Fate {
     return this.#answer === 'sent' || reply.sent || reply.raw.headersSent
   }
 
+  /** Whether someone has answered or is answering, so that no action may start. */
+  isTaken(reply: FastifyReply): boolean {
+    return this.#turn === 'rescue' || this.#answer === 'begun' || this.isAnswered(reply)
+  }
+
   /** Nothing takes the turn back from the rescue. */
   pass(to: Turn): void {
     if (this.#turn !== 'rescue') this.#turn = to
@@ -43,13 +48,19 @@ export class Fate {
   endGuard(reply: FastifyReply): boolean {
     // An arrow that ends in `reply.header(…)` returns the reply without meaning to answer.
     if (this.#headerSet && reply.statusCode < 300) this.dropPromise()
-    const halts = this.promised || this.isAnswered(reply)
+    const halts = this.promised || this.isTaken(reply)
     this.pass(halts ? 'halted' : 'filters')
     return halts
   }
 
   noteHeader(): void {
     this.#headerSet = true
+  }
+
+  /** Any method of a plugin's may be one that answers later. Some are known to. */
+  notePlugin(answers: boolean): void {
+    this.#headerSet = false
+    if (answers && this.#turn === 'filters' && this.#answer !== 'sent') this.#answer = 'begun'
   }
 
   noteStatus(): void {
@@ -61,7 +72,7 @@ export class Fate {
   }
 
   dropPromise(): void {
-    if (this.promised) this.#answer = 'open'
+    if (this.#answer === 'promised') this.#answer = 'open'
   }
 
   send(): void {

@@ -4,7 +4,7 @@
 import type { Socket } from 'node:net'
 import type { FastifyReply } from 'fastify'
 
-function isOver({ raw, request }: FastifyReply): boolean {
+export function isOver({ raw, request }: FastifyReply): boolean {
   return raw.destroyed || request.raw.socket?.destroyed === true
 }
 

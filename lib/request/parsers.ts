@@ -23,8 +23,9 @@ export function unsupportedType(request: FastifyRequest): UnsupportedMediaType {
   const problem = sent
     ? `Content-Type ${quote(sent)} is not supported`
     : 'The body has no Content-Type'
+  const accept = all.filter((type) => !type.startsWith('+')).join(', ')
   return new UnsupportedMediaType(`${problem}. Send one of: ${taken}.`, {
-    headers: { accept: all.filter((type) => !type.startsWith('+')).join(', ') },
+    headers: request.method === 'PATCH' ? { accept, 'accept-patch': accept } : { accept },
   })
 }
 

@@ -43,5 +43,8 @@ export function reportLate(exchange: Exchange, error: Error): void {
   report(exchange, error)
   const { raw, sent } = exchange.reply
   // Cutting the connection is the only way left to say that the response is incomplete.
-  if ((raw.headersSent || sent) && !raw.writableEnded) raw.destroy()
+  if ((raw.headersSent || sent) && !raw.writableEnded) {
+    // Without an error, HTTP/2 would call it a clean end.
+    raw.destroy(exchange.request.raw.httpVersionMajor === 2 ? error : undefined)
+  }
 }

@@ -4,6 +4,7 @@
 import type { FastifyReply } from 'fastify'
 import { type Exchange, exchangeOf } from '../request/exchange.js'
 import { whenOver } from '../request/hang-up.js'
+import { type Fields, lineage } from '../support/objects.js'
 import { sendValue } from './respond.js'
 import { setSuccessStatus } from './success.js'
 
@@ -15,7 +16,30 @@ export function watchReply(exchange: Exchange): FastifyReply {
   reply.code = reply.status = code
   reply.header = header
   reply.then = then
-  return reply
+  return Object.assign(reply, pluginMethodsOf(Object.getPrototypeOf(reply)))
+}
+
+/** Of @fastify/static, @fastify/view and @fastify/reply-from. They send after they have returned. */
+const SENDS_LATER = ['sendFile', 'download', 'view', 'from']
+const watchedByPrototype = new WeakMap<object, Fields>()
+
+/** The methods that plugins have added to replies, each noting that it was called. */
+function pluginMethodsOf(prototype: object): Fields {
+  let watched = watchedByPrototype.get(prototype)
+  if (watched) return watched
+  watchedByPrototype.set(prototype, (watched = {}))
+  const added = lineage(prototype).filter((link) => 'send' in link && !Object.hasOwn(link, 'send'))
+  for (const link of added.reverse()) {
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(link))) {
+      // Setting a cookie is setting a header.
+      if (typeof value !== 'function' || /^constructor$|cookie/i.test(name)) continue
+      watched[name] = function watchedMethod(this: FastifyReply, ...given: unknown[]) {
+        if (this?.request) exchangeOf(this.request).fate.notePlugin(SENDS_LATER.includes(name))
+        return value.apply(this, given)
+      }
+    }
+  }
+  return watched
 }
 
 /** An object that the app sends by itself is still filtered, and rendered in the chosen format. */

@@ -21,7 +21,7 @@ const OPTIONS: Options = {
 }
 const ANNOTATIONS = ['example', 'xml', 'externalDocs', 'discriminator', '$anchor']
 const NEWER_DRAFT =
-  /draft\/20(?:19|20)|"(?:prefixItems|unevaluated\w+|dependent(?:Required|Schemas)|\$dynamicRef|m(?:in|ax)Contains)":/
+  /draft\/20(?:19|20)|"(?:prefixItems|unevaluated\w+|dependent(?:Required|Schemas))":|"\$dynamicRef":"|"m(?:in|ax)Contains":\d/
 
 // Behind a $ref, Ajv gathers errors in quadratic time. A larger input gets only its first.
 const MOST_VALUES_WITH_REFS = 5000
@@ -110,17 +110,17 @@ function forAjv(
   }
   // No keyword here is async, and the promise of an async validator would be taken for a yes.
   delete copy.$async
-  if (family && Array.isArray(node.required)) {
+  if (family?.nodes.has(node) && Array.isArray(node.required)) {
     const layouts = here.map((one) => widest(family.of(one)))
     copy.required = node.required.filter(
       (key) => !layouts.some((layout) => isReadOnly(layout.mentions(key))),
     )
   }
   if (node.format === 'binary' && node.type === 'string') {
-    const { type, format, minLength = 0, maxLength = Infinity, ...rest } = copy
+    const { type, nullable, format, minLength = 0, maxLength = Infinity, ...rest } = copy
     return {
       ...rest,
-      restmapFile: [minLength, Math.min(maxLength, Number.MAX_SAFE_INTEGER)],
+      restmapFile: [minLength, Math.min(maxLength, Number.MAX_SAFE_INTEGER), +!!nullable],
     } as SchemaObject
   }
   return copy
@@ -150,10 +150,11 @@ const KEYWORDS: KeywordDefinition[] = [
     keyword: 'restmapFile',
     errors: false,
     error: { message: 'must be a file or a string, of an allowed size' },
-    validate: ([least, most]: number[], file: unknown) =>
-      (typeof file === 'string' || file instanceof Uint8Array) &&
-      file.length >= least! &&
-      file.length <= most!,
+    validate: ([least, most, nullable]: number[], file: unknown) =>
+      (file === null && !!nullable) ||
+      ((typeof file === 'string' || file instanceof Uint8Array) &&
+        file.length >= least! &&
+        file.length <= most!),
   },
 ]
 

@@ -12,7 +12,7 @@ import type { Validators } from './ajv.js'
 import { cleanTest } from './clean.js'
 import { keysOf, type ResultFilter, resultFilter } from './filter.js'
 import { Fitter, type IsText } from './fit.js'
-import { isStandard, jsonSchemaOf } from './libraries/describe.js'
+import { isStandard, jsonSchemaOf, keysShownBy } from './libraries/describe.js'
 import { validatorFor } from './libraries/zod-run.js'
 import { widest } from './narrow.js'
 import { withoutDefaults } from './patch.js'
@@ -57,12 +57,11 @@ export function checkerFor(schema: object, validators: Validators, use: Use = {}
     ? byAjv(badFields, shape!, use)
     : byLibrary(schema as StandardSchemaV1, shape, use)
   const revives = shape?.family.has((node) => node['x-restmap-native'])
-  // zod's and valibot's objects show their keys, even where they offer no JSON Schema.
-  const { entries, shape: fields } = schema as { entries?: object; shape?: object }
+  const bareKeys = shape ? [] : keysShownBy(schema)
   return {
     shape,
     declares(key) {
-      if (!shape) return Object.hasOwn(entries ?? fields ?? {}, key)
+      if (!shape) return bareKeys.includes(key)
       return widest(shape).lists(key) || widest(shape).at(key)?.opaque === false
     },
     check(sent, isText) {

@@ -13,7 +13,17 @@ export function resultFilter(root: Shape): ResultFilter {
   const isClean = cleanTest(root, 'writeOnly')
   const hasSecrets = root.family.has((node) => node.writeOnly)
   // A key may be `writeOnly` in one branch and plain in another, which the quick test cannot see.
-  const isPlain = !hasSecrets || !root.family.has((node) => node.anyOf ?? node.oneOf ?? node.if)
+  const isPlain =
+    !hasSecrets ||
+    !root.family.has(
+      (node) =>
+        node.anyOf ??
+        node.oneOf ??
+        node.if ??
+        node.contains ??
+        node.dependentSchemas ??
+        node.dependencies,
+    )
   return function filterResult(result) {
     if (isPlain && isClean(result)) return result
     return walk(root, hasSecrets ? root : undefined, result, '', new Matcher('result'))
@@ -71,15 +81,22 @@ function walk(
 }
 
 function isSecret(shape: Shape | undefined): boolean {
-  return shape?.mayBe((one) => one.get('writeOnly')) ?? false
+  return (
+    shape?.mayBe(
+      (one) =>
+        one.get('writeOnly') ||
+        one.conditions.some((fork) => isSecret(fork.then) || isSecret(fork.else)),
+    ) ?? false
+  )
 }
 
 /** `value` with only the keys that `model` has, at any depth. */
 export function keysOf(model: unknown, value: unknown): unknown {
   if (Array.isArray(value) && Array.isArray(model))
     return value.map((item, index) => keysOf(model[index], item))
-  if (typeof value !== 'object' || value === null || value === model || !isFields(model))
+  if (typeof value !== 'object' || value === null || value === model || value instanceof Date)
     return value
+  if (!isFields(model)) return Object(model) === model ? value : Array.isArray(value) ? [] : {}
   const kept: Fields = {}
   for (const key of Object.keys(model))
     if (key in value) setField(kept, key, keysOf(model[key], (value as Fields)[key]))

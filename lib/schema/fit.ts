@@ -18,11 +18,19 @@ export class Fitter {
   heldBack: Map<unknown, IsText> | undefined
   readonly #text = new Matcher('text')
   readonly #json = new Matcher('json')
+  #wrapping: Shape[] = []
 
   /** @returns undefined for an empty field that counts as absent */
   fit(shape: Shape | undefined, value: unknown, isText: IsText): unknown {
     if (!shape || value === null || value === undefined) return value
     if (shape.mayBe(isPreprocessed)) {
+      // A union's branch that comes before the preprocess has the first say.
+      const [first] = shape.unions[0] ?? []
+      const early =
+        first && !first.mayBe(isPreprocessed) && typeof value === 'string'
+          ? this.fit(first, value, isText)
+          : undefined
+      if (early !== undefined && this.#text.admits(first!, early)) return early
       if (isText) (this.heldBack ??= new Map()).set(value, isText)
       return value
     }
@@ -51,7 +59,12 @@ export class Fitter {
       // All that an indented `<tags>` without children holds.
       if (typeof value === 'string' && value.includes('\n') && value.trim() === '')
         return this.#list(shape, [], true)
-      return this.#list(shape, [value], true)
+      // A list of such lists would be wrapped for ever.
+      if (this.#wrapping.includes(shape)) return value
+      this.#wrapping.push(shape)
+      const list = this.#list(shape, [value], true)
+      this.#wrapping.pop()
+      return list
     }
     return widest(shape).keys.has('#text') ? this.#object(shape, { '#text': value }, true) : value
   }

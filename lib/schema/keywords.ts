@@ -75,6 +75,8 @@ export interface SchemaObject {
   'x-restmap-preprocess'?: boolean
   /** The app's code makes another value of it. */
   'x-restmap-transform'?: boolean
+  /** Its default is made anew each time, as an id or a date is. */
+  'x-restmap-fresh'?: boolean
   /** Schemas that may not hold for the value, but whose keys are declared. */
   'x-restmap-maybe'?: SchemaNode[]
 }

@@ -145,7 +145,7 @@ export class Layout {
     const nodes = parts.flatMap((part) => listedAt(part, place))
     for (const { layouts, shared } of this.#choices) {
       const found = layouts
-        .map((one) => (shared ? one.at(place) : one.#declared(place)))
+        .map((one) => (shared ? one.at(place) : one.mentions(place)))
         .filter((one) => one && !one.isNever)
       if (found.length === 0 || (shared && found.length < layouts.length)) continue
       nodes.push(family.group('anyOf', found as Shape[]).node)
@@ -157,16 +157,16 @@ export class Layout {
     if (nodes.length > 0 || !rest.some(isNever))
       nodes.push(...rest.filter((node) => !isNever(node)))
     const hinted = this.#hints
-      .flatMap((one) => one.#declared(place) ?? [])
+      .flatMap((one) => one.mentions(place) ?? [])
       .filter((one) => !one.isNever)
     if (nodes.length === 0 && hinted.length > 0) return family.group('anyOf', hinted)
 
     const keyword = typeof place === 'string' ? 'unevaluatedProperties' : 'unevaluatedItems'
     if (nodes.length === 0 && rest.length === 0)
       nodes.push(...parts.flatMap((part) => part[keyword] || []))
-    if (nodes.length === 0) return undefined
     if (typeof place === 'number')
       hinted.push(...parts.flatMap(({ contains }) => (contains ? family.of(contains) : [])))
+    if (nodes.length === 0) return hinted.length > 0 ? family.group('anyOf', hinted) : undefined
     return family.all(
       hinted.length > 0 ? [...nodes, family.group('x-restmap-maybe', hinted).node] : nodes,
     )

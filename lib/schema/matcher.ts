@@ -9,21 +9,21 @@ import { readings, withinBounds } from './scalars.js'
 import { partTakes, type Shape, typeOf } from './shape.js'
 
 /** What a value is: text that is yet to be fitted, JSON, or an action's result. */
-export type Source = 'text' | 'json' | 'result'
+export type Origin = 'text' | 'json' | 'result'
 
 export class Matcher {
-  readonly source: Source
+  readonly origin: Origin
   /** Without it, unions within unions would take exponential time. */
   #known: Map<object, Map<Shape, boolean>> | undefined
   #views: Map<object, unknown> | undefined
 
-  constructor(source: Source) {
-    this.source = source
+  constructor(origin: Origin) {
+    this.origin = origin
   }
 
   /** A result as it will be written. `toJSON` is called once. */
   view(value: unknown, key = ''): unknown {
-    if (this.source !== 'result' || typeof value !== 'object' || value === null) return value
+    if (this.origin !== 'result' || typeof value !== 'object' || value === null) return value
     if (
       Array.isArray(value) ||
       (Object.getPrototypeOf(value) === Object.prototype && !('toJSON' in value))
@@ -41,7 +41,7 @@ export class Matcher {
   }
 
   fits(shape: Shape, value: unknown): boolean {
-    if (shape.preprocessed && this.source !== 'result') return true
+    if (shape.preprocessed && this.origin !== 'result') return true
     if (typeof value !== 'object' || value === null || value instanceof Date)
       return this.#fitsScalar(shape, value)
     if (shape.unions.length === 0) return this.#fits(shape, value)
@@ -57,9 +57,9 @@ export class Matcher {
 
   #fitsScalar(shape: Shape, value: unknown): boolean {
     if (this.admits(shape, value)) return true
-    if (this.source === 'result')
+    if (this.origin === 'result')
       return typeof value === 'bigint' && this.admits(shape, String(value))
-    const isText = this.source === 'text' && value !== null
+    const isText = this.origin === 'text' && value !== null
     // An empty field may yet go missing, and a lone value may become a list.
     if (isText && (value === '' || shape.mayBe((one) => one.get('type') === 'array'))) return true
     return readings(value, isText).some((reading) => this.admits(shape, reading))
@@ -85,11 +85,11 @@ export class Matcher {
     const native = part['x-restmap-native']
     const type = value instanceof Date ? 'date' : typeOf(value)
     if (native === 'coerced') return value !== '' && value !== null
-    if (this.source !== 'result') {
+    if (this.origin !== 'result') {
       if (native === 'date' || native === 'bigint') return type === native
       if (part.format === 'binary' && type === 'object') return !isFields(value)
       // XML and forms may hold a list in an object.
-      if (this.source === 'text' && type === 'object' && part.type === 'array') return true
+      if (this.origin === 'text' && type === 'object' && part.type === 'array') return true
     }
     if (!partTakes(part, type)) return false
     const allowed = 'const' in part ? [part.const] : part.enum
@@ -123,7 +123,11 @@ export class Matcher {
       keys.every((key) => {
         const value = fieldOf(fields, key)
         if (value === undefined || (typeof value === 'object') !== deep) return true
-        return (value === null && wasEmpty(fields, key)) || this.#fitsAt(shape, part, key, value)
+        // A database gives null for an optional field.
+        const isAbsent =
+          value === null &&
+          (this.origin === 'result' ? !required.includes(key) : wasEmpty(fields, key))
+        return isAbsent || this.#fitsAt(shape, part, key, value)
       }),
     )
   }

@@ -33,7 +33,7 @@ export function narrow(shape: Shape, value: object, matcher: Matcher): Layout {
       return { layouts: settle(chosen), shared }
     }),
     ...shape.conditions.flatMap((one) =>
-      (matcher.fits(one.test, value) ? [one.test, one.then] : [one.else]).map((branch) => ({
+      (matcher.fits(one.test, value) ? [one.named, one.then] : [one.else]).map((branch) => ({
         layouts: settle([branch]),
         conditional: true,
       })),
@@ -59,7 +59,7 @@ function choose(
   const near =
     ofType.length > 0 ? ofType : branches.filter((one) => one.takes('object') || one.takes('array'))
   const tagged = near.filter((branch) => bearsTagOf(branch, value as Fields, matcher))
-  return { chosen: tagged.length > 0 ? tagged : near, shared: matcher.source === 'result' }
+  return { chosen: tagged.length > 0 ? tagged : near, shared: matcher.origin === 'result' }
 }
 
 /** Whether a branch has fields of fixed values, such as `kind: 'cat'`, and the value agrees. */
@@ -81,7 +81,7 @@ function layoutOf(shape: Shape, key: string, choices: () => Choice[]): Layout {
   // On the way in, a key is kept whichever way its condition goes.
   const hints = [
     ...shape.conditions.flatMap((one) =>
-      shape.family.side === 'input' ? [one.test, one.then, one.else] : one.test,
+      shape.family.side === 'input' ? [one.test, one.then, one.else] : [],
     ),
     ...shape.parts
       .flatMap((part) => part['x-restmap-maybe'] ?? [])

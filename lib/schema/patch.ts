@@ -8,7 +8,7 @@ import { narrow, widest } from './narrow.js'
 import type { Shape } from './shape.js'
 
 export function withoutDefaults(root: Shape | undefined, input: unknown, output: unknown): unknown {
-  if (!root) return sentKeysOf(input, output)
+  if (!root) return sentKeysOf(input, output, true)
   const matcher = new Matcher('json')
 
   /** @param reworked whether the app's code has had this value, and may have set any key */
@@ -29,12 +29,16 @@ export function withoutDefaults(root: Shape | undefined, input: unknown, output:
     if (!isFields(sent) || !isFields(value)) return value
 
     const layout = narrow(shape, sent, matcher)
-    const wasFilled = (key: string): boolean =>
-      reworked
-        ? layout.defaults.some(
-            ([name, preset]) => name === key && isDeepStrictEqual(preset, value[key]),
-          )
-        : layout.lists(key) || widest(shape).lists(key)
+    const wasFilled = (key: string): boolean => {
+      const field = layout.at(key)
+      const preset = field?.get('default')
+      if (reworked)
+        return (
+          !!field?.get('x-restmap-fresh') ||
+          (preset !== undefined && isDeepStrictEqual(preset, value[key]))
+        )
+      return preset !== undefined || widest(shape).lists(key)
+    }
     const kept: Fields = {}
     let changed = false
     for (const [key, item] of Object.entries(value)) {
@@ -50,16 +54,17 @@ export function withoutDefaults(root: Shape | undefined, input: unknown, output:
 }
 
 /**
- * With no JSON Schema to go by, any new key is taken for a default, unless it holds the value of
- * a key that has gone: a transform renamed that one.
+ * With no JSON Schema to go by, any new key is taken for a default, unless a transform is plain to
+ * see: the key holds the value of one that has gone, or all of a nested object's have gone.
  */
-function sentKeysOf(sent: unknown, value: unknown): unknown {
+function sentKeysOf(sent: unknown, value: unknown, isTop = false): unknown {
   if (Array.isArray(sent) && Array.isArray(value))
     return value.map((item, index) => sentKeysOf(sent[index], item))
   if (!isFields(sent) || !isFields(value)) return value
   const gone = Object.keys(sent)
     .filter((key) => !Object.hasOwn(value, key))
     .map((key) => sent[key])
+  if (!isTop && gone.length > 0 && gone.length === Object.keys(sent).length) return value
   const kept = Object.entries(value).filter(
     ([key, item]) => Object.hasOwn(sent, key) || gone.includes(item),
   )

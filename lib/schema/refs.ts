@@ -54,14 +54,14 @@ export class Refs {
   }
 
   /** Every schema that a value under `root` may meet. */
-  reach(root: SchemaObject): SchemaObject[] {
+  reach(root: SchemaObject): Set<SchemaObject> {
     const all = new Set([root])
     for (const node of all) {
       const target = this.target(node)
       if (typeof target === 'object') all.add(target)
       mapSchemas(node, (child, keyword) => /^\$defs|^definitions/.test(keyword) || all.add(child))
     }
-    return [...all]
+    return all
   }
 
   #base(node: SchemaObject): string | undefined {

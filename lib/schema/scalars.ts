@@ -57,6 +57,8 @@ export function withinBounds(part: SchemaObject, value: unknown): boolean {
 }
 
 function hasFormat(name: string, text: string): boolean {
+  // zod's and valibot's URLs are those that a browser takes.
+  if (name === 'uri' && URL.canParse(text)) return true
   const format: unknown = fullFormats[name as keyof typeof fullFormats]
   if (format === undefined) return text !== ''
   const { validate = format, type } = format as { validate?: unknown; type?: string }

@@ -13,6 +13,8 @@ export interface Condition {
   test: Shape
   then: Shape
   else: Shape
+  /** What the test itself declares, where it holds. To ask whether a key is there declares none. */
+  named: Shape
 }
 
 const ON_STRUCTURE =
@@ -55,9 +57,15 @@ export class Shape {
   }
 
   get unions(): Shape[][] {
-    return (this.#unions ??= this.parts
-      .flatMap(({ anyOf, oneOf }) => [anyOf, oneOf].filter((branches) => !!branches))
-      .map((branches) => branches.map((branch) => this.family.of(branch))))
+    // In `Cat: { allOf: [Pet] }`, the union of Pet that leads back to Cat is settled already.
+    const isSettled = (holder: SchemaObject, { parts }: Shape): boolean =>
+      parts.includes(holder) && parts.every((part) => this.parts.includes(part))
+    return (this.#unions ??= this.parts.flatMap((part) =>
+      [part.anyOf, part.oneOf]
+        .filter((branches) => !!branches)
+        .map((branches) => branches.map((branch) => this.family.of(branch)))
+        .filter((branches) => !branches.some((branch) => isSettled(part, branch))),
+    ))
   }
 
   get conditions(): Condition[] {
@@ -68,6 +76,9 @@ export class Shape {
       otherwise: SchemaNode = true,
     ) => ({
       test: family.of(test),
+      named: family.all(
+        family.of(test).parts.flatMap(({ properties }) => (properties ? { properties } : [])),
+      ),
       then: family.of(then),
       else: family.of(otherwise),
     })
@@ -109,6 +120,26 @@ export function partTakes(part: SchemaObject, type: string): boolean {
   return type === native || named.includes(type) || (type === 'number' && named.includes('integer'))
 }
 
+function isHolder(node: SchemaNode): boolean {
+  return (
+    typeof node === 'object' &&
+    Object.keys(node).length > 0 &&
+    Object.keys(node).every((key) => key === 'allOf' || key === '$ref')
+  )
+}
+
+/** The branches of a union of unions, so that ours do not nest deeper with each level of a value. */
+function leavesOf(shape: Shape): Shape[] {
+  const [only, second] = shape.parts
+  const isBare =
+    only &&
+    !second &&
+    Object.keys(only).every((key) =>
+      /^(?:anyOf|oneOf|\$.*|definitions|title|description)$/.test(key),
+    )
+  return isBare && shape.unions.length === 1 ? shape.unions[0]!.flatMap(leavesOf) : [shape]
+}
+
 export function typeOf(value: unknown): string {
   return value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value
 }
@@ -119,7 +150,8 @@ export class Shapes {
   readonly refs: Refs
   readonly schema: SchemaObject
   readonly root: Shape
-  readonly #all: SchemaObject[]
+  /** Every schema that a value may meet. */
+  readonly nodes: Set<SchemaObject>
   readonly #ids = new Map<unknown, number>()
   readonly #byKey = new Map<string, Shape>()
   readonly #byNode = new Map<SchemaNode, Shape>()
@@ -128,13 +160,13 @@ export class Shapes {
     this.side = side
     this.refs = new Refs(shared)
     this.schema = this.refs.add(schema)
-    this.#all = this.refs.reach(this.schema)
+    this.nodes = this.refs.reach(this.schema)
     this.root = this.of(this.schema)
   }
 
   /** Whether any part of the schema passes a test, so that most schemas can skip most work. */
   has(test: (node: SchemaObject) => unknown): boolean {
-    return this.#all.some(test)
+    return [...this.nodes].some(test)
   }
 
   of(node: SchemaNode): Shape {
@@ -150,13 +182,15 @@ export class Shapes {
       for (const part of [...toList(this.refs.target(node)), ...(node.allOf ?? [])]) all.add(part)
     }
     // Without mere holders, a recursive schema comes back to a shape that it has met.
-    const parts = [...all].filter((node) => node !== true && Object.keys(node).join() !== 'allOf')
+    const parts = [...all].filter((node) => node !== true && !isHolder(node))
     return this.#intern('all', parts, () => new Shape(this, parts))
   }
 
   /** A shape of our own making: one of several (`anyOf`), or a hint at several. */
   group(keyword: 'anyOf' | 'x-restmap-maybe', shapes: Shape[]): Shape {
-    const distinct = [...new Set(shapes)]
+    const distinct = [...new Set(shapes.flatMap(leavesOf))].sort(
+      (a, b) => this.#idOf(a) - this.#idOf(b),
+    )
     if (keyword === 'anyOf' && distinct.length === 1) return distinct[0]!
     return this.#intern(keyword, distinct, () =>
       this.all([{ [keyword]: distinct.map(({ node }) => node) }]),

@@ -1,19 +1,18 @@
 // Fastify's error handler: gives the error to rescue handlers in turn, until one answers.
 
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { APOLOGY, asError, expected, withStatus } from '../../lib/errors/convert.js'
+import { asError, expected, withStatus } from '../../lib/errors/convert.js'
 import { HttpError } from '../../lib/errors/http-error.js'
-import { InternalServerError } from '../../lib/errors/statuses.js'
 import {
   findRescuer,
   type Rescuer,
   type RescueRule,
   rescueRules,
 } from '../../lib/map/rescue-table.js'
-import { settingsOf } from '../../lib/map/settings.js'
 import { type Exchange, exchangeOf } from '../../lib/request/exchange.js'
 import { hasHungUp } from '../../lib/request/hang-up.js'
 import { logFailure, report, reportLate } from '../../lib/request/report.js'
+import { apology } from '../../lib/response/error-body.js'
 import { watchReply } from '../../lib/response/watch-reply.js'
 import { attempt } from '../../lib/support/eventually.js'
 import { perScope } from '../../lib/support/scope.js'
@@ -27,7 +26,7 @@ export function handleError(thrown: unknown, request: FastifyRequest, reply: Fas
   const exchange = exchangeOf(request, reply)
   // A response stream that was cut off because its reader left.
   const cutOff = (thrown as { code?: unknown } | undefined)?.code === 'ERR_STREAM_PREMATURE_CLOSE'
-  if (cutOff && exchange.payload && hasHungUp(reply)) return
+  if (cutOff && exchange.sources && hasHungUp(reply)) return
   if (exchange.fate.turn === 'rescue') return lastResort(exchange, thrown)
   const fromApp = isFromApp(request)
   exchange.fate.pass('rescue')
@@ -124,10 +123,7 @@ class Rescue {
     }
     if (known || status !== 500)
       return sendError(exchange, withStatus(known ?? exchange.error, status))
-    const cause = exchange.error!
-    const { debug } = settingsOf(exchange.request.server)
-    const error = new InternalServerError(debug ? cause.message : APOLOGY, { cause })
-    sendError(exchange, error, debug ? cause.stack : undefined)
+    sendError(exchange, ...apology(exchange, exchange.error!))
   }
 
   #record(known: HttpError | undefined): void {

@@ -2,19 +2,21 @@
 
 import { validateHeaderName, validateHeaderValue } from 'node:http'
 import type { FastifyReply } from 'fastify'
-import { ERROR_BODIES } from '../../lib/errors/bodies.js'
 import { APOLOGY, asError } from '../../lib/errors/convert.js'
 import type { HttpError } from '../../lib/errors/http-error.js'
 import { InternalServerError } from '../../lib/errors/statuses.js'
 import { writeJson } from '../../lib/formats/json.js'
-import { JSON_FORMAT } from '../../lib/formats/offer.js'
+import { JSON_FORMAT, render } from '../../lib/formats/offer.js'
 import { writeProblemXml } from '../../lib/formats/xml/write.js'
 import { endpointOf } from '../../lib/map/endpoint.js'
 import { offerOf } from '../../lib/map/media.js'
 import { settingsOf } from '../../lib/map/settings.js'
 import { type Exchange, exchangeOf } from '../../lib/request/exchange.js'
 import { logFailure, report, reportLate } from '../../lib/request/report.js'
-import { addVary, isBinary, render, sendValue } from '../../lib/response/respond.js'
+import { writeErrorBody } from '../../lib/response/error-body.js'
+import { addVary, sendValue } from '../../lib/response/respond.js'
+import { isBinary } from '../../lib/response/streams.js'
+import type { Fields } from '../../lib/support/objects.js'
 import { extensionOf } from '../../lib/support/url.js'
 
 type Rendered = [contentType: string, body: string | Buffer]
@@ -49,7 +51,7 @@ export function resetReply(exchange: Exchange, status: number): void {
   }
   const { accept } = request.headers
   const wanted = accept?.includes('problem+') ? accept.replaceAll('problem+', '') : accept
-  exchange.format = exchange.extension ?? offer.forAccept(wanted) ?? offer.json
+  exchange.format = exchange.extension ?? offer.forAccept(wanted) ?? offer.fallback
 }
 
 export function sendError(exchange: Exchange, error: HttpError, stack?: string): void {
@@ -89,25 +91,12 @@ function sendAfterFailure(this: FastifyReply, failure?: unknown): FastifyReply {
 }
 
 function renderError(exchange: Exchange, error: HttpError, stack?: string): Rendered {
-  const { errorFormat } = settingsOf(exchange.request.server)
-  try {
-    if (typeof errorFormat === 'function')
-      return renderOrJson(exchange, ownBody(errorFormat(error, exchange.request)))
-    const body = ERROR_BODIES[errorFormat](error, stack)
-    if (errorFormat !== 'problem') return renderOrJson(exchange, body)
-    if (exchange.format.type.endsWith('/xml')) return [PROBLEM_XML, writeProblemXml(body)]
+  return writeErrorBody(exchange, error, stack, (body, name): Rendered => {
+    if (name !== 'problem') return renderOrJson(exchange, body)
+    if (exchange.format.type.endsWith('/xml')) return [PROBLEM_XML, writeProblemXml(body as Fields)]
     const [type, text] = renderOrJson(exchange, body)
     return [type === JSON_FORMAT.header ? PROBLEM_JSON : type, text]
-  } catch (failure) {
-    logFailure(exchange, failure, 'the error format failed')
-    return [PROBLEM_JSON, writeJson(ERROR_BODIES.problem(error, stack))]
-  }
-}
-
-function ownBody(body: unknown): unknown {
-  if (body instanceof Promise) body.catch(() => {})
-  else if (body !== undefined) return body
-  throw new TypeError('errorFormat must return the body, and must not be async.')
+  })
 }
 
 function renderOrJson({ format, request }: Exchange, body: unknown): Rendered {

@@ -3,8 +3,10 @@
 import { Forbidden } from '../../lib/errors/statuses.js'
 import type { Filter } from '../../lib/map/filter.js'
 import type { Exchange } from '../../lib/request/exchange.js'
+import { adopt } from '../../lib/response/streams.js'
 import { andThen, type Eventually } from '../../lib/support/eventually.js'
 import { contextOf } from './context.js'
+import { ANSWERED } from './outcome.js'
 
 export type Step = (exchange: Exchange) => Eventually<unknown>
 
@@ -17,8 +19,15 @@ export function chain(filters: readonly Filter[], action: Step): Step {
       if (after) inner = withAfter(after, inner)
       return before ? withBefore(before, inner) : inner
     },
-    (exchange) => andThen(action(exchange), throwIfError),
+    // A stream is ours to close even if a filter drops it.
+    (exchange) => andThen(action(exchange), (result) => adopt(exchange, throwIfError(result))),
   )
+}
+
+/** What stands for the action's result when it must not start. */
+export function halt({ fate }: Exchange): undefined {
+  if (fate.turn === 'rescue') throw ANSWERED
+  fate.pass('halted')
 }
 
 /** An Error that is returned is a failure too: it must halt, and roll a transaction back. */
@@ -31,7 +40,7 @@ function withBefore(before: NonNullable<Filter['before']>, inner: Step): Step {
   return function runBefore(exchange) {
     exchange.fate.pass('filters')
     return andThen(before.call(exchange.instance, contextOf(exchange)), (verdict) => {
-      if (exchange.fate.endGuard(exchange.reply)) return undefined
+      if (exchange.fate.endGuard(exchange.reply)) return halt(exchange)
       if (throwIfError(verdict) === false) throw new Forbidden()
       return inner(exchange)
     })
@@ -41,6 +50,8 @@ function withBefore(before: NonNullable<Filter['before']>, inner: Step): Step {
 function withAround(around: NonNullable<Filter['around']>, inner: Step): Step {
   return function runAround(exchange) {
     function next(): Promise<unknown> {
+      // The filter has ended without it, and the instance may be another request's by now.
+      if (exchange.isIdle) return Promise.resolve(undefined)
       // The filter may answer without waiting, as a timeout does. The instance is busy till the end.
       exchange.hold()
       const result = new Promise((resolve) => resolve(inner(exchange)))
@@ -48,7 +59,9 @@ function withAround(around: NonNullable<Filter['around']>, inner: Step): Step {
       result.then(release, release)
       return result
     }
-    return andThen(around.call(exchange.instance, contextOf(exchange), next), throwIfError)
+    return andThen(around.call(exchange.instance, contextOf(exchange), next), (result) =>
+      adopt(exchange, throwIfError(result)),
+    )
   }
 }
 

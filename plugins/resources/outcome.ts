@@ -1,21 +1,20 @@
 // What becomes of an action's result, or of its error. Neither function throws.
 
-import { Readable } from 'node:stream'
-import { asError } from '../../lib/errors/convert.js'
+import { asError, isAbort } from '../../lib/errors/convert.js'
 import type { Exchange } from '../../lib/request/exchange.js'
 import { hasHungUp } from '../../lib/request/hang-up.js'
 import { reportLate } from '../../lib/request/report.js'
 import { sendValue } from '../../lib/response/respond.js'
+import { adopt } from '../../lib/response/streams.js'
 import { setSuccessStatus } from '../../lib/response/success.js'
+
+/** Unwinds the pipeline of a request that something else, a timeout say, has answered. */
+export const ANSWERED = new Error('The request has been answered already.')
 
 export function answer(exchange: Exchange, result: unknown): void {
   if (result instanceof Error) return fail(exchange, result)
   const { reply } = exchange
-  if (exchange.responding || exchange.fate.turn === 'rescue') {
-    if (result instanceof Readable && result !== exchange.payload && !reply.raw.headersSent)
-      result.destroy()
-    return
-  }
+  if (exchange.responding || exchange.fate.turn === 'rescue') return void adopt(exchange, result)
   // `return reply` means that the app will send, unless its status leaves nothing to send.
   if (exchange.fate.promised && result === undefined && reply.statusCode !== 204) return
 
@@ -24,6 +23,7 @@ export function answer(exchange: Exchange, result: unknown): void {
     if (result === undefined) exchange.send()
     else sendValue(exchange, result)
   } catch (error) {
+    adopt(exchange, result)
     fail(exchange, error)
   }
 }
@@ -31,7 +31,10 @@ export function answer(exchange: Exchange, result: unknown): void {
 export function fail(exchange: Exchange, thrown: unknown): void {
   const error = asError(thrown)
   // Giving up because the caller left is no failure, and there is no one to answer.
-  if (hasHungUp(exchange.reply) && isAbort(error)) return
+  if (error === ANSWERED || (isAbort(error) && (hasHungUp(exchange.reply) || exchange.isEnding))) {
+    if (exchange.isEnding && !exchange.responding) answer(exchange, [])
+    return
+  }
   if (exchange.responding || exchange.fate.turn === 'rescue') return reportLate(exchange, error)
 
   exchange.fate.pass('filters')
@@ -44,8 +47,4 @@ export function fail(exchange: Exchange, thrown: unknown): void {
     reportLate(exchange, asError(failure))
     exchange.release()
   }
-}
-
-function isAbort(error: Error): boolean {
-  return error.name === 'AbortError' || (error.cause as Error | undefined)?.name === 'AbortError'
 }

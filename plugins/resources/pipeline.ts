@@ -4,6 +4,8 @@
 import { asError } from '../../lib/errors/convert.js'
 import { NotAcceptable } from '../../lib/errors/statuses.js'
 import type { Exchange } from '../../lib/request/exchange.js'
+import { EVENT_STREAM } from '../../lib/response/events.js'
+import { watchReply } from '../../lib/response/watch-reply.js'
 import { andThen, attempt, isPending } from '../../lib/support/eventually.js'
 import { contextOf } from './context.js'
 import { answer, fail } from './outcome.js'
@@ -38,6 +40,8 @@ const STEPS: ((plan: Plan, exchange: Exchange, previous: never) => unknown)[] = 
 export function serve(plan: Plan, exchange: Exchange): void {
   exchange.fate.pass('filters')
   plan.traffic.enter(exchange)
+  if (exchange.format.type === EVENT_STREAM && plan.endpoint.schemas.yields !== undefined)
+    plan.traffic.watchLive(exchange)
   run(plan, exchange, 0, undefined)
 }
 
@@ -47,6 +51,8 @@ function run(plan: Plan, exchange: Exchange, at: number, value: unknown): void {
     while (at < STEPS.length) {
       value = STEPS[at++]!(plan, exchange, value as never)
       if (!isPending(value)) continue
+      // While the action waits its turn, a timeout or a hook may answer in its place.
+      if (exchange.fate.turn === 'filters') watchReply(exchange)
       return void Promise.resolve(value).then(
         (result) => run(plan, exchange, at, result),
         (error) => run(plan, exchange, STEPS.length, asError(error)),
@@ -57,6 +63,7 @@ function run(plan: Plan, exchange: Exchange, at: number, value: unknown): void {
   }
   plan.traffic.warnIfClosing(exchange)
   answer(exchange, value)
+  exchange.onAnswered?.()
   exchange.release() // the instance goes back once nothing else holds it
 }
 

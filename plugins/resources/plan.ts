@@ -1,3 +1,4 @@
+import type { FastifyReply } from 'fastify'
 import { Access } from '../../lib/access/access.js'
 import type { Offer } from '../../lib/formats/offer.js'
 import type { Context } from '../../lib/map/context.js'
@@ -8,10 +9,14 @@ import { checkInstance, type ResourceClass } from '../../lib/map/resource.js'
 import { settingsOf } from '../../lib/map/settings.js'
 import type { Lender } from '../../lib/pool/lender.js'
 import type { Exchange } from '../../lib/request/exchange.js'
+import { whenOver } from '../../lib/request/hang-up.js'
 import { Inputs } from '../../lib/request/inputs.js'
+import { ownTypes } from '../../lib/response/encoders.js'
+import { sourceOf } from '../../lib/response/streams.js'
 import type { Eventually } from '../../lib/support/eventually.js'
-import { chain, type Step } from './chain.js'
+import { chain, halt, type Step } from './chain.js'
 import { contextOf } from './context.js'
+import { ANSWERED } from './outcome.js'
 import { compileSchemas } from './schemas.js'
 import type { Traffic } from './traffic.js'
 
@@ -29,12 +34,13 @@ export class Plan {
   #run!: Step
   #runHead!: Step
   lender: Lender<object> | undefined
-  #instanceChecked: boolean
+  /** The prototype of the last instance that passed its check. */
+  #checked: unknown
+  #isGenerator = false
 
   constructor(endpoint: Endpoint, traffic: Traffic) {
     this.endpoint = endpoint
     this.traffic = traffic
-    this.#instanceChecked = typeof endpoint.resource.handler !== 'function'
   }
 
   async prepare(): Promise<void> {
@@ -42,7 +48,7 @@ export class Plan {
     const { scope, action, method, template, schemas } = endpoint
     const { params, body, response } = await compileSchemas(endpoint)
     this.access = new Access(endpoint)
-    this.offer = offerOf(scope).plus(schemas.produces ?? [])
+    this.offer = offerOf(scope).plus(ownTypes(endpoint))
     this.filterResult = response?.filter
     this.inputs = new Inputs({
       variables: template.variables,
@@ -53,8 +59,12 @@ export class Plan {
 
     const filters = filtersOf(endpoint)
     const callAction: Step = (exchange) => {
+      if (exchange.fate.isTaken(exchange.reply)) return halt(exchange)
       exchange.fate.pass('action')
-      return (exchange.instance as Actions)[action]!(contextOf(exchange))
+      if (exchange.upgrade) return exchange.upgrade()
+      const result = (exchange.instance as Actions)[action]!(contextOf(exchange))
+      // Up to its first yield, a generator is an ordinary action.
+      return this.#isGenerator ? sourceOf(exchange, result as object).prime() : result
     }
     const chainFor = (as: string): Step =>
       chain(
@@ -66,7 +76,7 @@ export class Plan {
   }
 
   instanceFor(exchange: Exchange): Eventually<object> {
-    if (this.lender) return this.lender.acquire(exchange)
+    if (this.lender) return this.lender.acquire(new Waiter(exchange.reply))
     const { handler } = this.endpoint.resource
     return typeof handler === 'function'
       ? new (handler as ResourceClass)(this.endpoint.scope)
@@ -76,8 +86,31 @@ export class Plan {
   act(exchange: Exchange, instance: object): unknown {
     exchange.instance = instance
     exchange.lender = this.lender
-    if (!this.#instanceChecked) checkInstance(instance, this.endpoint.resource)
-    this.#instanceChecked = true
+    const prototype: unknown = Object.getPrototypeOf(instance)
+    if (prototype !== this.#checked) {
+      const { resource, action } = this.endpoint
+      if (typeof resource.handler === 'function') checkInstance(instance, resource)
+      this.#isGenerator = /GeneratorFunction\]$/.test(
+        Object.prototype.toString.call((instance as Actions)[action]),
+      )
+      this.#checked = prototype
+    }
+    if (exchange.fate.isTaken(exchange.reply)) throw ANSWERED
     return (exchange.request.method === 'HEAD' ? this.#runHead : this.#run)(exchange)
+  }
+}
+
+/** For one who waits for a pool. It leaves the queue when the response is over, whoever ended it. */
+class Waiter {
+  readonly #reply: FastifyReply
+
+  constructor(reply: FastifyReply) {
+    this.#reply = reply
+  }
+
+  get signal(): AbortSignal {
+    const controller = new AbortController()
+    whenOver(this.#reply, () => controller.abort(ANSWERED))
+    return controller.signal
   }
 }

@@ -10,6 +10,7 @@ import { exchangeOf } from '../../lib/request/exchange.js'
 import { toList } from '../../lib/support/objects.js'
 import { SetupError } from '../../lib/support/setup.js'
 import { handleError } from '../rescue/handle.js'
+import { forPlugins } from './hosted.js'
 import { fitsTemplate, type RouterPath, routerPaths } from './paths.js'
 import { admit, serve } from './pipeline.js'
 import type { Plan } from './plan.js'
@@ -64,6 +65,7 @@ function actionRoute(plan: Plan, path: RouterPath): RouteOptions {
     handler: function serveRequest(request) {
       serve(plan, exchangeOf(request))
     },
+    ...forPlugins(plan),
   } as RouteOptions
 }
 

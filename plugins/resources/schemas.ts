@@ -4,7 +4,11 @@ import type { Endpoint } from '../../lib/map/endpoint.js'
 import { warn } from '../../lib/map/log.js'
 import { validatorsOf } from '../../lib/schema/ajv.js'
 import { type Checker, checkerFor, type Output, outputFor } from '../../lib/schema/checker.js'
-import { hidesItsOutput, isStandard } from '../../lib/schema/libraries/describe.js'
+import {
+  hidesItsOutput,
+  isStandard,
+  offersJsonSchema,
+} from '../../lib/schema/libraries/describe.js'
 import { hasForks, widest } from '../../lib/schema/narrow.js'
 import { SetupError } from '../../lib/support/setup.js'
 
@@ -15,7 +19,11 @@ export interface Schemas {
 }
 
 export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
-  const { scope, resource, action, method, template, schemas } = endpoint
+  const { scope, resource, action, method, template } = endpoint
+  const { yields, ...schemas } = endpoint.schemas
+  // An item is filtered as a result is.
+  if (yields && yields !== true) schemas.response = yields
+  const nameOf = (part: string): string => (part === 'response' && yields ? 'yields' : part)
   const where = `in ${resource.label}, schemas.${action}`
   const validators = validatorsOf(scope)
   if ([schemas.params, schemas.body, schemas.response].some((one) => one && !isStandard(one)))
@@ -30,7 +38,7 @@ export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
     } catch (cause) {
       const reason = (cause as Error).message.replace(/^restmap: |\.$/g, '')
       throw new SetupError(
-        `${where}.${part} is not a valid schema: ${reason}. ` +
+        `${where}.${nameOf(part)} is not a valid schema: ${reason}. ` +
           "Give one whole schema, such as { type: 'object', properties: { … } }.",
         { cause },
       )
@@ -67,7 +75,14 @@ export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
   ) {
     warn(
       scope,
-      `${where}.response has a transform, which is not run on results: a key that it drops is still sent. Declare only the keys to send.`,
+      `${where}.${nameOf('response')} has a transform, which is not run on results: a key that it drops is still sent. Declare only the keys to send.`,
+    )
+  }
+  for (const [part, compiled] of Object.entries({ params, body, response })) {
+    if (!compiled || compiled.shape || !offersJsonSchema(schemas[part as 'body']!)) continue
+    warn(
+      scope,
+      `${where}.${nameOf(part)} fails to give its JSON Schema, so text is not fitted to it and "writeOnly" is not seen. Convert it by hand to see why.`,
     )
   }
   return { params, body, response }

@@ -1,38 +1,47 @@
 // Counts the requests whose code is running, gives their instances back, and closes the app
 // without cutting any of them short.
 
-import type { Socket } from 'node:net'
-import { finished, Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { FastifyInstance } from 'fastify'
+import { asError, isAbort } from '../../lib/errors/convert.js'
 import { catalogOf } from '../../lib/map/catalog.js'
 import { log } from '../../lib/map/log.js'
 import type { PooledClass } from '../../lib/map/pooled.js'
 import { currentSettings } from '../../lib/map/settings.js'
-import type { Exchange } from '../../lib/request/exchange.js'
+import type { Exchange, Keeper } from '../../lib/request/exchange.js'
 import { whenOver } from '../../lib/request/hang-up.js'
+import { logFailure } from '../../lib/request/report.js'
+import type { Source } from '../../lib/support/source.js'
+import { Connections } from './connections.js'
 
 const POLL_MS = 10
 /** How long a connection that has sent nothing, a browser's spare say, gets to begin a request. */
-const SILENCE_MS = 1000
+const SILENCE_MS = 250
+/** How long `close()` waits for the `finally` of a generator, which may be deaf to its signal. */
+const CLEAN_UP_MS = 500
 
-export class Traffic {
+export class Traffic implements Keeper {
   readonly #scope: FastifyInstance
-  readonly #sockets = new Set<Socket>()
+  readonly #connections: Connections
+  readonly #live = new Set<Exchange>()
   #running = 0
   #closing = false
 
   constructor(scope: FastifyInstance) {
     this.#scope = scope
-    scope.server.on('connection', (socket: Socket) => {
-      this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket)))
-    })
+    this.#connections = new Connections(scope)
   }
 
   enter(exchange: Exchange): void {
     this.#running++
-    exchange.onIdle = this.#onIdle
+    exchange.keeper = this
     exchange.hold()
+  }
+
+  watchLive(exchange: Exchange): void {
+    if (this.#closing) return exchange.endStreams()
+    this.#live.add(exchange)
+    whenOver(exchange.reply, () => this.#live.delete(exchange))
   }
 
   /** Tells a keep-alive caller not to send more on this connection. */
@@ -40,49 +49,65 @@ export class Traffic {
     if (this.#closing && request.raw.httpVersionMajor === 1) reply.header('connection', 'close')
   }
 
-  readonly #onIdle = (exchange: Exchange): void => {
+  onIdle(exchange: Exchange): void {
+    const { lender, instance, sources, reply } = exchange
+    if (sources || (!reply.raw.writableEnded && (lender || exchange.fate.promised))) {
+      // What is still going out may be the instance's own buffer, or come from its own stream.
+      return whenOver(reply, () => void this.#closeStreams(exchange))
+    }
     this.#running--
-    const { lender, instance, payload, reply } = exchange
-    if (!lender) return
-    if (reply.raw.writableEnded && !payload) return lender.release(instance!)
-    // What is still going out may be the instance's own buffer, or come from its own stream.
-    whenOver(reply, () => {
-      const { payload } = exchange
-      if (!(payload instanceof Readable) || payload.closed) return lender.release(instance!)
-      finished(payload, () => lender.release(instance!))
-      payload.destroy()
-    })
+    lender?.release(instance!)
+  }
+
+  async #closeStreams(exchange: Exchange): Promise<void> {
+    const { lender, instance, sources = new Map<object, Source>() } = exchange
+    const closed = Promise.all(
+      [...sources.values()].map((source) =>
+        source
+          .close(!!lender)
+          .catch(
+            (error) =>
+              isAbort(asError(error)) ||
+              logFailure(exchange, error, 'a stream failed as it closed'),
+          ),
+      ),
+    ).then(() => lender?.release(instance!))
+    let timer: NodeJS.Timeout | undefined
+    await Promise.race([
+      closed,
+      new Promise((resolve) => (timer = setTimeout(resolve, CLEAN_UP_MS).unref())),
+    ])
+    clearTimeout(timer)
+    this.#running--
   }
 
   /** The preClose hook. Fastify then stops listening, and waits for the connections to end. */
   beginClosing(): void {
     const scope = this.#scope
-    const { server } = scope
+    const connections = this.#connections
     const start = performance.now()
     const deadline = start + currentSettings(scope).closeTimeout
     const isLate = (): boolean => performance.now() >= deadline
     this.#closing = true
 
-    // Node ends only the connections that are idle when it starts to close.
-    let cut = 0
+    connections.stopListening()
+    for (const exchange of this.#live) exchange.endStreams()
     const poll = setInterval(() => {
-      server.closeIdleConnections?.()
-      const patient = performance.now() < start + SILENCE_MS
-      for (const socket of this.#sockets) {
-        if (!isLate() && (patient || socket.bytesRead > 0)) continue
-        if (socket.bytesRead > 0 && !socket.destroyed) cut++
-        socket.destroy()
-      }
+      connections.sweep(
+        isLate() ? 'all' : performance.now() > start + SILENCE_MS ? 'silent' : undefined,
+      )
     }, POLL_MS).unref()
 
     // Added now, this runs first of the onClose hooks, before the app's own close its services.
     ;(scope as unknown as { onClose(hook: () => Promise<void>): void }).onClose(async () => {
+      while (this.#running + connections.size > 0 && !isLate()) await sleep(POLL_MS)
       clearInterval(poll)
-      while (this.#running > 0 && !isLate()) await sleep(POLL_MS)
+      connections.sweep('all')
       let disposed = false
       const closing = this.closePools().then(() => (disposed = true))
       do await Promise.race([closing, sleep(POLL_MS)])
       while (!disposed && !isLate())
+      const { cut } = connections
       if (cut > 0 || !disposed || this.#running > 0) this.#logLeftovers(cut)
     })
   }

@@ -19,6 +19,7 @@ declare const db: Transaction & {
     name: string,
   ): Promise<{ id: string; role: string; salt: Buffer; hash: Buffer } | undefined>
   update(id: string, fields: object): Promise<object>
+  orders(signal: AbortSignal, after?: number): AsyncIterable<{ id: number }>
   remove(id: string): Promise<void>
   transaction<T>(work: (tx: Transaction) => Promise<T>): Promise<T>
 }

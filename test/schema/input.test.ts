@@ -36,6 +36,7 @@ t.test('a check that zod abandons does not end the process', async (t) => {
   for (const [params, expected] of [
     [z.object({ a: z.string().refine(late(9)).refine(late(1)) }), 500],
     [z.object({ a: z.string().refine(late(1)), b: z.string().refine(jam) }), 500],
+    [zod3.object({ a: zod3.string().refine(late(9)), b: zod3.string().refine(late(1)) }), 500],
     [z.object({ a: z.union([z.string().transform(late(1)), z.string()]) }), { a: 'a' }],
   ]) {
     t.strictSame(await (await paramsUnder(t, { params }))('GET /?a=a&b=b'), expected)
@@ -55,6 +56,7 @@ t.test("the query cannot give a key of the body's schema", async (t) => {
     { body: z.union([z.object({ role }), z.object({ a: z.string() })]) },
     { body: z.object({ role }), params: z.looseObject({}) },
     { body: v.object({ role: v.optional(v.literal('user')) }) },
+    { body: zod3.object({ role: zod3.literal('user').optional() }).refine(() => true) },
     { body: object({ role: { const: 'user' } }) },
   ]) {
     t.strictSame(await (await paramsUnder(t, schemas))('PUT /at/1?role=admin&dry=1', {}), {
@@ -292,4 +294,20 @@ t.test("the Rails dialect's attributes are fitted", async (t) => {
   ]) {
     t.strictSame([await list('POST /', xml, XML), body], [{}, rows], xml)
   }
+})
+
+t.test('PATCH takes back a default that is made anew, and one of a record', async (t) => {
+  let made = 0
+  const send = await paramsUnder(t, {
+    params: z.object({
+      a: z.preprocess((one) => one, z.object({ id: z.number().default(() => made++) })),
+      b: z.record(z.enum(['x', 'y']), z.number().default(0)),
+    }),
+  })
+  t.strictSame(await send('PATCH /', { a: {}, b: { x: 1 } }), { a: {}, b: { x: 1 } })
+})
+
+t.test('a list of such lists is refused, not wrapped for ever', async (t) => {
+  const nested = z.lazy(() => z.number().or(z.array(nested)))
+  t.equal(await (await paramsUnder(t, { params: z.object({ a: nested }) }))('GET /?a=x'), 422)
 })

@@ -115,3 +115,59 @@ t.test('getters count as fields, and a Set is a list', async (t) => {
   for (const tags of [z.array(User), z.set(User)])
     t.strictSame(await shown(t, User.extend({ label: z.string(), tags }), new Row()), expected)
 })
+
+t.test('a pipe that starts open ends with its last schema', async (t) => {
+  const user = v.object({ id: v.number() })
+  for (const response of [
+    z.any().nullable().pipe(User),
+    z
+      .any()
+      .transform((one) => one)
+      .pipe(User),
+    z.unknown().pipe(z.any()).pipe(User),
+    toStandardJsonSchema(v.pipe(v.record(v.string(), v.any()), user)),
+    toStandardJsonSchema(
+      v.pipe(
+        v.unknown(),
+        v.transform((one) => one),
+        user,
+      ),
+    ),
+    toStandardJsonSchema(v.nonNullable(v.nullable(user))),
+    User.extend({
+      passwordHash: z.string().pipe(z.string().meta({ writeOnly: true })),
+      n: z.bigint().catch(0n),
+    }),
+    User.extend({
+      passwordHash: z.string().meta({ id: 'a', writeOnly: true }),
+      n: z.string().meta({ id: 'a' }),
+    }),
+  ]) {
+    t.strictSame(await shown(t, response, row), { id: 1 })
+  }
+  t.strictSame(await shown(t, v.tuple([v.string()]), ['a', row]), ['a', {}])
+})
+
+t.test('asking for a key does not declare it', async (t) => {
+  for (const more of [
+    { if: { required: ['passwordHash'] }, then: true },
+    { dependentRequired: { passwordHash: ['id'] } },
+  ])
+    t.strictSame(await shown(t, object({ id: integer }, more), row), { id: 1 })
+})
+
+t.test('recursive unions take no exponential time, and may lead back to themselves', async (t) => {
+  const to = (...names) => ({ anyOf: names.map((name) => ({ $ref: `#/definitions/${name}` })) })
+  const definitions = {
+    A: object({ c: to('A', 'B', 'C') }),
+    B: object({ c: to('B') }),
+    C: object({ c: to('A', 'C') }),
+  }
+  const deep = JSON.parse(`${'{"c":'.repeat(60)}{}${'}'.repeat(60)}`)
+  t.strictSame(await shown(t, { ...to('A', 'B', 'C'), definitions }, deep), deep)
+  const pets = {
+    Pet: to('Cat'),
+    Cat: { allOf: [{ $ref: '#/definitions/Pet' }, object({ id: integer })] },
+  }
+  t.strictSame(await shown(t, { ...to('Pet'), definitions: pets }, row), { id: 1 })
+})

@@ -1,4 +1,5 @@
 import { type Fields, jsonView } from '../../support/objects.js'
+import type { ListWriter } from '../offer.js'
 import { remembering, toName } from './names.js'
 import { NOT_A_CHAR } from './syntax.js'
 
@@ -32,8 +33,13 @@ type Tags = ReturnType<typeof tagsFor>
 
 const [ITEM, OBJECT] = [tagsFor('item'), tagsFor('object')]
 
+export interface XmlWriter {
+  (value: unknown, root?: string): string
+  list(root?: string): ListWriter
+}
+
 /** Makes the function that writes a value so that reading it gives what JSON would have. */
-export function xmlWriter(dasherize = false): (value: unknown, root?: string) => string {
+export function xmlWriter(dasherize = false): XmlWriter {
   const tagsOf = remembering((key) => tagsFor(toName(key, dasherize)))
 
   /** Empty for what JSON leaves out: undefined, a function or a symbol. */
@@ -71,7 +77,14 @@ export function xmlWriter(dasherize = false): (value: unknown, root?: string) =>
     return (xml === '' ? tags.hash : tags.open + xml) + tags.close
   }
 
-  return function writeXml(value, root) {
+  writeXml.list = (root?: string): ListWriter => {
+    const [tags, items] = [tagsOf(root ?? 'objects'), root === undefined ? OBJECT : ITEM]
+    const item = (value: unknown): string => element(items, jsonView(value, ''), ITEM) || items.nil
+    return { open: DECLARATION + tags.array, item, close: tags.close }
+  }
+  return writeXml
+
+  function writeXml(value: unknown, root?: string): string {
     const view = jsonView(value, '')
     const tags = tagsOf(root ?? (Array.isArray(view) ? 'objects' : 'hash'))
     return DECLARATION + (element(tags, view, root === undefined ? OBJECT : ITEM) || tags.nil)

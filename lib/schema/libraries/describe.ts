@@ -2,11 +2,12 @@
 // cannot as "anything", and say nothing of the app's own code. These hooks make them say so.
 
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec'
-import type { Fields } from '../../support/objects.js'
+import { type Fields, toList } from '../../support/objects.js'
 import { mapSchemas, type SchemaObject } from '../keywords.js'
 import type { Side } from '../shape.js'
-import { native } from './native.js'
-import { zodOptions } from './zod-describe.js'
+import { compare, isSilent, native } from './notes.js'
+import { describeValibot } from './valibot.js'
+import { describeZod } from './zod-describe.js'
 
 export function isStandard(schema: unknown): schema is StandardSchemaV1 {
   return Object(schema) === schema && '~standard' in (schema as object)
@@ -19,25 +20,42 @@ export function isStandard(schema: unknown): schema is StandardSchemaV1 {
 export function jsonSchemaOf(schema: object, side: Side): SchemaObject | undefined {
   if (!isStandard(schema)) return schema
   const { vendor } = schema['~standard']
-  if (vendor === 'zod')
-    return ask(
-      schema,
-      'input',
-      zodOptions(side, (inner) => jsonSchemaOf(inner, side)),
+  const input = (options?: Fields): SchemaObject | undefined => ask(schema, 'input', options)
+  if (vendor === 'zod') return describeZod(side, input, (inner) => jsonSchemaOf(inner, side))
+  if (vendor === 'valibot') return describeValibot(side, input)
+  const options = vendor === 'arktype' ? arkTypeOptions(side) : undefined
+  const taken = input(options)
+  const json =
+    taken &&
+    compare(taken, ask(schema, 'output', options), (node, made) =>
+      side === 'output' && isSilent(node) ? made : undefined,
     )
-  const options =
-    vendor === 'valibot'
-      ? valibotOptions(side)
-      : vendor === 'arktype'
-        ? arkTypeOptions(side)
-        : undefined
-  const taken = ask(schema, 'input', options)
-  // valibot's input side stops at a transform. With no side, it goes on to the end of each pipe.
-  const made =
-    vendor === 'valibot'
-      ? ask(schema, 'input', { ...options, typeMode: 'ignore' })
-      : ask(schema, 'output', options)
-  return taken && compare(taken, made, vendor === 'arktype' && side === 'input')
+  return json && options && side === 'input' ? opened(json) : json
+}
+
+/** ArkType describes `object`, which takes any keys, as an object that lists none. */
+function opened(node: SchemaObject): SchemaObject {
+  const isAny = node.properties && Object.keys(node.properties).length === 0
+  return { ...(isAny && { additionalProperties: true }), ...mapSchemas(node, opened) }
+}
+
+/** Whether a schema offers a JSON Schema, though making it may fail. */
+export function offersJsonSchema(schema: object): boolean {
+  return isStandard(schema) && 'jsonSchema' in schema['~standard']
+}
+
+/** The keys at the top of a zod or valibot schema that offers no JSON Schema. */
+export function keysShownBy(schema: unknown, depth = 0): string[] {
+  if (Object(schema) !== schema || depth > 20) return []
+  const { entries, shape, _zod, _def } = schema as Record<string, Fields | undefined>
+  const holder = (_zod?.def ?? _def ?? schema) as Fields
+  const inner = ['options', 'wrapped', 'schema', 'innerType', 'in', 'left', 'right'].flatMap(
+    (key) => toList(holder[key]),
+  )
+  return [
+    ...Object.keys(entries ?? shape ?? {}),
+    ...inner.flatMap((one) => keysShownBy(one, depth + 1)),
+  ]
 }
 
 /** Whether a schema's own account of its output is "anything", as after a bare transform. */
@@ -65,67 +83,6 @@ function ask(
     }
   }
   return undefined
-}
-
-const isSilent = (node: SchemaObject): boolean =>
-  !['type', 'const', 'enum', '$ref', 'anyOf', 'oneOf', 'allOf', 'not', 'x-restmap-native'].some(
-    (key) => key in node,
-  )
-
-/**
- * Adds to what a schema takes what only its other description shows.
- *
- * @param opens whether an object with no properties takes any, as ArkType's `object` does
- */
-function compare(
-  taken: SchemaObject,
-  made: SchemaObject | undefined,
-  opens: boolean,
-): SchemaObject {
-  const transforms = made && (made['x-restmap-transform'] ?? (isSilent(made) && !isSilent(taken)))
-  if (made && isSilent(taken))
-    return transforms ? { ...taken, 'x-restmap-transform': true } : { ...made, ...taken }
-  const node = mapSchemas(taken, (child, keyword, place) => {
-    const there = (made as Fields | undefined)?.[keyword] as Fields | undefined
-    return compare(
-      child,
-      (place === undefined ? there : there?.[place]) as SchemaObject | undefined,
-      opens,
-    )
-  })
-  if (transforms) node['x-restmap-transform'] = true
-  if (made?.writeOnly) node.writeOnly = true
-  if (made?.xml) node.xml ??= made.xml
-  if (opens && node.properties && Object.keys(node.properties).length === 0)
-    node.additionalProperties ??= true
-  return node
-}
-
-interface ValibotHook {
-  valibotSchema: { type: string; class?: unknown; fallback?: unknown }
-  valibotAction: { type: string; kind: string; requirement?: unknown }
-  jsonSchema: SchemaObject
-  errors?: string[]
-}
-
-const KEEP_THEIR_INPUT = ['brand', 'flavor', 'readonly']
-
-function valibotOptions(side: Side): Fields {
-  return {
-    errorMode: 'ignore',
-    overrideSchema({ valibotSchema: { type, class: Class }, jsonSchema, errors }: ValibotHook) {
-      if (type === 'loose_object' && side === 'input')
-        return { ...jsonSchema, additionalProperties: true }
-      if (errors && isSilent(jsonSchema))
-        return { ...jsonSchema, ...native(Class === Date ? 'date' : type, side) }
-    },
-    overrideAction({ valibotAction: { type, kind, requirement }, jsonSchema }: ValibotHook) {
-      if (requirement instanceof RegExp && requirement.ignoreCase && type === 'regex')
-        delete jsonSchema.pattern
-      if (kind === 'transformation' && !KEEP_THEIR_INPUT.includes(type))
-        return { ...jsonSchema, 'x-restmap-transform': true }
-    },
-  }
 }
 
 function arkTypeOptions(side: Side): Fields {

@@ -24,9 +24,9 @@ export function validatorFor(schema: StandardSchemaV1, mustBeSync = false): Vali
   const standard = schema['~standard']
   if (standard.vendor !== 'zod' || !hasCode(schema, new Set()))
     return (value) => standard.validate(value)
-  if (!isZod(schema)) return mustBeSync ? (value) => standard.validate(value) : zod3(schema)
 
-  const twin = twinOf(schema, new Map())
+  const twin = twinOf(schema, new Map()) as Zod & StandardSchemaV1
+  if (!isZod(schema)) return mustBeSync ? (value) => twin['~standard'].validate(value) : zod3(twin)
   // zod words its issues only at the end of a run, so they are handed to one that does nothing.
   const wording = new twin._zod.constr(twin._zod.def)
   wording._zod.run = ({ value }) => value as Payload
@@ -54,11 +54,12 @@ function zod3(schema: object): Validate {
 const isZod = (value: unknown): value is Zod =>
   Object(value) === value && '_zod' in (value as object)
 
+const defOf = (value: unknown): Zod['_zod']['def'] | undefined =>
+  isZod(value) ? value._zod.def : (value as { _def?: Zod['_zod']['def'] } | undefined)?._def
+
 function hasCode(value: unknown, seen: Set<unknown>): boolean {
   if (Array.isArray(value)) return value.some((item) => hasCode(item, seen))
-  const def = isZod(value)
-    ? value._zod.def
-    : (value as { _def?: Zod['_zod']['def'] } | undefined)?._def
+  const def = defOf(value)
   if (!def || seen.has(value)) return false
   // Getters may make new schemas without end.
   if (seen.add(value).size > 10_000) return true
@@ -78,12 +79,12 @@ function plainValues(def: object): [string, unknown][] {
   ])
 }
 
-function twinOf(schema: Zod, twins: Map<Zod, Zod>): Zod {
-  const known = twins.get(schema)
-  if (known || !hasCode(schema, new Set())) return known ?? schema
-  const { def } = schema._zod
-  const inner = (value: unknown): unknown =>
-    Array.isArray(value) ? value.map(inner) : isZod(value) ? twinOf(value, twins) : value
+function twinOf(schema: unknown, twins: Map<unknown, unknown>): unknown {
+  const inner = (value: unknown): unknown => twinOf(value, twins)
+  if (Array.isArray(schema)) return schema.map(inner)
+  if (schema instanceof Map) return new Map([...schema].map(([key, value]) => [key, inner(value)]))
+  if (twins.has(schema) || !hasCode(schema, new Set())) return twins.get(schema) ?? schema
+  const def = defOf(schema)!
 
   const { shape, getter, checks, _cachedInner, ...rest } = Object.getOwnPropertyDescriptors(def)
   for (const one of Object.values(rest)) if ('value' in one) one.value = inner(one.value)
@@ -91,37 +92,55 @@ function twinOf(schema: Zod, twins: Map<Zod, Zod>): Zod {
   // These two are where a schema may lead back to itself, so they wait until they are read.
   if (getter) copy.getter = () => inner((def.getter as () => Zod)())
   if (shape) {
-    const fields = def.shape as Fields
+    const fields = (typeof def.shape === 'function' ? def.shape() : def.shape) as Fields
     const lazily = Object.keys(fields).map((key) => [
       key,
       { enumerable: true, get: () => inner(fields[key]) },
     ])
-    copy.shape = Object.defineProperties({}, Object.fromEntries(lazily))
+    const twinned: unknown = Object.defineProperties({}, Object.fromEntries(lazily))
+    copy.shape = isZod(schema) ? twinned : () => twinned
   }
   if (checks)
-    copy.checks = def.checks?.map((one) => ({
-      _zod: Object.create(one._zod, { check: { value: watched(one._zod.check) } }),
-    }))
-  if (def.in?._zod.def.type === 'transform') copy.in = fittingAfter(copy.in!, def.out!)
+    copy.checks = def.checks?.map((one) =>
+      isZod(one)
+        ? { _zod: Object.create(one._zod, { check: { value: watched(one._zod.check) } }) }
+        : one,
+    )
+  // A sync run throws at a promise, and drops it.
+  for (const holder of [
+    copy,
+    (copy.effect &&= { ...(copy.effect as Fields) }) as Fields | undefined,
+  ])
+    for (const key of ['transform', 'refinement'])
+      if (holder?.[key]) holder[key] = caught(holder[key] as () => unknown)
+  if (isZod(schema) && def.in?._zod.def.type === 'transform')
+    copy.in = fittingAfter(copy.in!, def.out!)
 
-  const twin = new schema._zod.constr(copy)
-  twin._zod.run = watched(twin._zod.run)
-  twins.set(schema, twin)
-  return twin
+  const twin = isZod(schema)
+    ? new schema._zod.constr(copy)
+    : Reflect.construct((schema as object).constructor, [copy])
+  if (isZod(twin)) twin._zod.run = watched(twin._zod.run)
+  else twin._parse = caught(twin._parse.bind(twin))
+  return twins.set(schema, twin).get(schema)
+}
+
+function caught<A extends unknown[], R>(run: (...given: A) => R): (...given: A) => R {
+  return function runCaught(...given) {
+    const result = run(...given)
+    if (result instanceof Promise) result.catch(() => {})
+    return result
+  }
 }
 
 /** zod abandons the promises that it has started when it meets a throw, or a branch that passes. */
 function watched<A extends unknown[], R>(run: (...given: A) => R): (...given: A) => R {
-  return function runWatched(...given) {
-    let result: unknown
+  return caught(function runWatched(...given) {
     try {
-      result = run(...given)
+      return run(...given)
     } catch (error) {
-      result = Promise.reject(error)
+      return Promise.reject(error) as R
     }
-    if (result instanceof Promise) result.catch(() => {})
-    return result as R
-  }
+  })
 }
 
 /** The app's `preprocess` gets text as it was sent. What it gives is then fitted to the schema. */

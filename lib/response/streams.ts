@@ -1,0 +1,132 @@
+// Results that are bytes, or that give them over time. Each stream belongs to its exchange, which
+// closes it when the response is over, whether or not it was sent.
+
+import { Readable } from 'node:stream'
+import { asError } from '../errors/convert.js'
+import { mediaTypeOf } from '../formats/offer.js'
+import type { Exchange } from '../request/exchange.js'
+import { isOver } from '../request/hang-up.js'
+import { reportLate } from '../request/report.js'
+import { isGenerator, isIterable, Source } from '../support/source.js'
+import { CHUNKS } from './encoders.js'
+import { EVENT_STREAM } from './events.js'
+import { type Encoder, Outflow } from './outflow.js'
+
+/** Bytes, streams and Responses, which are not rendered. */
+export function isBinary(value: unknown): value is object {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return false
+  if (Object.getPrototypeOf(value) === Object.prototype) return Symbol.asyncIterator in value
+  const { arrayBuffer } = value as { arrayBuffer?: unknown }
+  return (
+    ArrayBuffer.isView(value) ||
+    value instanceof ArrayBuffer ||
+    typeof arrayBuffer === 'function' ||
+    isStream(value)
+  )
+}
+
+function isStream(value: object): boolean {
+  return (
+    Symbol.asyncIterator in value ||
+    typeof (value as { pipe?: unknown }).pipe === 'function' ||
+    isGenerator(value)
+  )
+}
+
+/** Makes the exchange answer for a result, if it is a stream. */
+export function adopt<T>(exchange: Exchange, result: T): T {
+  const stream: unknown = isBinary(result) && (result instanceof Response ? result.body : result)
+  if (stream && isStream(stream)) sourceOf(exchange, stream)
+  return result
+}
+
+export function sourceOf(exchange: Exchange, stream: object): Source {
+  const sources = (exchange.sources ??= new Map())
+  const known = stream instanceof Source ? stream : sources.get(stream)
+  if (known) return known
+  // A stream that fails before it is sent, or is never sent, would end the process.
+  if (stream instanceof Readable) stream.on('error', () => {})
+  const source = new Source(stream)
+  if (exchange.isEnding) source.stop()
+  return sources.set(stream, source).get(stream)!
+}
+
+export function sendBinary(exchange: Exchange, value: object): void {
+  const { reply } = exchange
+  if (value instanceof Blob) value = value.stream()
+  if (value instanceof Response) return exchange.send(value.body ? relayed(exchange, value) : value)
+  if (!isStream(value)) {
+    exchange.sources ??= new Map() // the bytes may be a pooled instance's own
+    return exchange.send(value instanceof ArrayBuffer ? Buffer.from(value) : value)
+  }
+  const isLive = isEventStream(reply.getHeader('content-type'))
+  const { pipe, readableObjectMode } = value as Partial<Readable>
+  // A Node stream of bytes needs no looking after.
+  const asItIs = pipe && (!isIterable(value) || (!readableObjectMode && !isLive))
+  if (!asItIs) return sendItems(exchange, value, CHUNKS, isLive)
+  sourceOf(exchange, value)
+  sendStream(exchange, value as Readable)
+}
+
+export function sendItems(
+  exchange: Exchange,
+  items: object,
+  encoder: Encoder,
+  isLive: boolean,
+): void {
+  if (isLive) {
+    goLive(exchange)
+    // Fastify sets the headers, and leaves them to go with the first chunk.
+    const { raw } = exchange.reply
+    raw.once('pipe', () => raw.flushHeaders())
+  }
+  const outflow = new Outflow(sourceOf(exchange, items), encoder, isLive)
+  sourceOf(exchange, outflow)
+  sendStream(exchange, outflow)
+}
+
+function sendStream(exchange: Exchange, stream: Readable): void {
+  // Before the headers are out, Fastify makes an error response of a stream's failure.
+  stream.on('error', (error) => {
+    if (exchange.reply.raw.headersSent && !isOver(exchange.reply)) reportLate(exchange, error)
+  })
+  exchange.send(stream)
+}
+
+/** A Response like this one, whose body passes through the exchange. */
+function relayed(exchange: Exchange, response: Response): Response {
+  if (response.bodyUsed) throw new TypeError("restmap: the Response's body has been read already.")
+  const source = sourceOf(exchange, response.body!)
+  const isLive = isEventStream(response.headers.get('content-type'))
+  if (isLive) goLive(exchange)
+  const body = new ReadableStream(
+    {
+      // An empty chunk sends the headers.
+      start: (controller) => (isLive ? controller.enqueue(new Uint8Array()) : undefined),
+      async pull(controller) {
+        try {
+          const { done, value } = await source.nextOrStop()
+          if (done) controller.close()
+          else controller.enqueue(CHUNKS.item(value, 0))
+        } catch (error) {
+          if (exchange.reply.raw.headersSent && !isOver(exchange.reply))
+            reportLate(exchange, asError(error))
+          throw error
+        }
+      },
+    },
+    { highWaterMark: 0 },
+  )
+  return new Response(body, response)
+}
+
+function isEventStream(type: unknown): boolean {
+  return typeof type === 'string' && mediaTypeOf(type) === EVENT_STREAM
+}
+
+function goLive(exchange: Exchange): void {
+  const { reply } = exchange
+  if (!reply.hasHeader('cache-control')) reply.header('cache-control', 'no-cache')
+  if (!reply.hasHeader('x-accel-buffering')) reply.header('x-accel-buffering', 'no')
+  exchange.keeper?.watchLive(exchange)
+}

@@ -8,6 +8,7 @@ export { rescue, type RescueOptions } from './plugins/rescue/index.js'
 export { xml, type XmlOptions } from './plugins/xml.js'
 
 export { conditional } from './lib/response/conditional.js'
+export { fromXml, toXml } from './lib/schema/xml/convert.js'
 export { serverEvent, type ServerEvent } from './lib/response/events.js'
 export type { Context, Principal, State } from './lib/map/context.js'
 export type { Filter } from './lib/map/filter.js'

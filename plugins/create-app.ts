@@ -7,14 +7,17 @@ import Fastify, {
   type FastifyServerOptions,
   type RawServerDefault,
 } from 'fastify'
-import { ERROR_BODIES } from '../lib/errors/bodies.js'
+import { ERROR_BODIES, fullMessages } from '../lib/errors/bodies.js'
 import { errorFor } from '../lib/errors/convert.js'
 import { NoRoute } from '../lib/errors/refusals.js'
 import { quote } from '../lib/formats/position.js'
+import { writeProblemXml, writeRailsErrors } from '../lib/formats/xml/write.js'
 import { allowHeader, methodNotAllowed } from '../lib/map/allow.js'
 import { catalogOf } from '../lib/map/catalog.js'
+import { offerOf } from '../lib/map/media.js'
 import { configure, settingsOf } from '../lib/map/settings.js'
 import { linger } from '../lib/request/hang-up.js'
+import { toXml } from '../lib/schema/xml/convert.js'
 import { withoutUndefined } from '../lib/support/objects.js'
 import { anything, checkOptions } from '../lib/support/setup.js'
 import { pathOf } from '../lib/support/url.js'
@@ -115,8 +118,16 @@ function refuseUnreadable(
   const error = errorFor(...(UNREADABLE[cause.code!] ?? [400, 'The request is not valid HTTP.']))
   const { errorFormat } = settingsOf(this)
   const name = typeof errorFormat === 'function' ? 'problem' : errorFormat
-  const body = JSON.stringify(ERROR_BODIES[name](error))
-  const type = name === 'problem' ? 'application/problem+json' : 'application/json'
+  const fields = ERROR_BODIES[name](error)
+  const isXml = offerOf(this).fallback.xml !== undefined
+  const asXml = (): string =>
+    name === 'problem'
+      ? writeProblemXml(fields)
+      : name === 'rails'
+        ? writeRailsErrors(fullMessages(error))
+        : toXml(fields)
+  const body = isXml ? asXml() : JSON.stringify(fields)
+  const type = `application/${name === 'problem' ? 'problem+' : ''}${isXml ? 'xml' : 'json'}`
   socket.write(
     `HTTP/1.1 ${error.status} ${error.title}\r\nConnection: close\r\nContent-Type: ${type}\r\n` +
       `Content-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`,

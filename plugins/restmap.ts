@@ -2,11 +2,20 @@ import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fp from 'fastify-plugin'
 import type { Limits } from '../lib/formats/depth.js'
 import { writeJson } from '../lib/formats/json.js'
-import { parsers, renderers } from '../lib/map/media.js'
+import { offerOf, parsers, renderers } from '../lib/map/media.js'
 import { configure, configureLimits } from '../lib/map/settings.js'
 import { readBody } from '../lib/request/body.js'
 import { parseJson } from '../lib/request/parsers.js'
-import { aBoolean, aDelay, anObject, checkOptions, either } from '../lib/support/setup.js'
+import {
+  aBoolean,
+  aDelay,
+  anObject,
+  aString,
+  check,
+  checkOptions,
+  either,
+  exactly,
+} from '../lib/support/setup.js'
 import { form, FORM_TYPE } from './form.js'
 import { formats } from './formats.js'
 import { rescue, RESCUE_OPTIONS, type RescueOptions } from './rescue/index.js'
@@ -20,6 +29,8 @@ export interface RestmapOptions extends RescueOptions {
   form?: boolean
   /** Lets `/products/7.xml` choose the format. Default false. */
   extensions?: boolean
+  /** The media type for a caller with no preference. Default `application/json`. */
+  defaultFormat?: string
   limits?: Limits
   /** How long `close()` waits for requests and pools, in milliseconds. Default 10,000. */
   closeTimeout?: number
@@ -30,6 +41,7 @@ export const RESTMAP_OPTIONS = {
   xml: either(anObject, aBoolean),
   form: aBoolean,
   extensions: aBoolean,
+  defaultFormat: aString,
   limits: anObject,
   closeTimeout: aDelay,
 }
@@ -44,7 +56,12 @@ export const restmap: FastifyPluginAsync<RestmapOptions> = fp(
   async function restmap(fastify: FastifyInstance, options: RestmapOptions) {
     checkOptions('options', options, RESTMAP_OPTIONS)
     const { errorFormat, debug, extensions, closeTimeout } = options
-    configure(fastify, { extensions, closeTimeout })
+    const defaultFormat = options.defaultFormat?.toLowerCase()
+    configure(fastify, { extensions, closeTimeout, defaultFormat })
+    fastify.addHook('onReady', async function checkDefaultFormat() {
+      if (defaultFormat)
+        check('options.defaultFormat', defaultFormat, exactly(...offerOf(fastify).types))
+    })
     configureLimits(fastify, options.limits)
 
     await fastify.register(rescue, { errorFormat, debug })

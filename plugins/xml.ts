@@ -8,6 +8,7 @@ import { xmlWriter } from '../lib/formats/xml/write.js'
 import { catalogOf } from '../lib/map/catalog.js'
 import { offerOf, renderers } from '../lib/map/media.js'
 import { configureLimits, settingsOf } from '../lib/map/settings.js'
+import { exchangeOf } from '../lib/request/exchange.js'
 import { addVary } from '../lib/response/respond.js'
 import {
   aBoolean,
@@ -50,13 +51,15 @@ export const xml: FastifyPluginAsync<XmlOptions> = fp(
     await fastify.register(formats)
     fastify.addParser(
       [...XML_TYPES, '+xml'],
-      (text, request) => read(text, settingsOf(request.server).depth),
+      (text, request) =>
+        read(text, settingsOf(request.server).depth, exchangeOf(request).xmlReader),
       { coerce: true },
     )
     const rootFor = typeof root === 'function' ? root : () => root
     for (const type of XML_TYPES) {
       renderers.add(fastify, {
         ...format(type, (value, request) => write(value, rootFor(value, request)), 'xml'),
+        xml: { ...options, rootFor },
         list: (first, request) => write.list(rootFor(first, request)),
       })
     }

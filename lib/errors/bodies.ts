@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
-import type { Fields } from '../support/objects.js'
-import { plainPointer } from './field-error.js'
+import { type Fields, toList } from '../support/objects.js'
+import { messagesOf, pathTo, plainPointer } from './field-error.js'
 import type { HttpError } from './http-error.js'
 import { summarize } from './invalid.js'
 
@@ -8,6 +8,7 @@ export type ErrorFormat =
   | 'problem'
   | 'jsonapi'
   | 'envelope'
+  | 'rails'
   | ((error: HttpError, request: FastifyRequest, format: string) => unknown)
 
 /** The built-in error bodies. `stack` is given only under `debug`. */
@@ -45,6 +46,38 @@ export const ERROR_BODIES = {
     const message = [own, summarize(errors)].filter(Boolean).join(' ') || title
     return { status: 'error', code, message, stack }
   },
+
+  rails(error: HttpError, stack?: string): Fields {
+    const errors = new Map<string, string[]>()
+    for (const [key, message] of railsMessages(error))
+      errors.set(key, [...(errors.get(key) ?? []), message])
+    return { errors: Object.fromEntries(errors), stack }
+  },
+}
+
+function railsMessages({ title, detail, errors }: HttpError): [key: string, message: string][] {
+  const own =
+    errors.length === 0 ? (detail ?? title) : detail === summarize(errors, 3) ? undefined : detail
+  return [
+    ...toList(own).map((message): [string, string] => ['base', message]),
+    ...errors.flatMap((field) =>
+      (messagesOf(field) ?? [field.detail]).map((message): [string, string] => [
+        pathTo(field.pointer).join('.') || 'base',
+        message,
+      ]),
+    ),
+  ]
+}
+
+/** "Name is taken". ActiveResource finds the field again by Rails's `humanize`, so this follows it. */
+export function fullMessages(error: HttpError): string[] {
+  return railsMessages(error).map(([key, message]) => {
+    const words = key
+      .replace(/^_+|_id$/g, '')
+      .replace(/[._]/g, ' ')
+      .toLowerCase()
+    return key === 'base' ? message : `${words.charAt(0).toUpperCase()}${words.slice(1)} ${message}`
+  })
 }
 
 /** A schema for a whole JSON:API document points into `/data` already. */

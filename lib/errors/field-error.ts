@@ -1,4 +1,4 @@
-import { isFields } from '../support/objects.js'
+import { type Fields, isFields } from '../support/objects.js'
 
 /** What is said of one bad field. */
 export interface BadField {
@@ -15,12 +15,16 @@ export interface FieldError extends BadField {
   readonly parameter?: string
 }
 
-export function withPath(field: BadField, parameter?: string): FieldError {
+/** @param more what else is known of it: its `parameter`, or the `messages` that its detail joins */
+export function withPath(field: BadField, more: Fields = {}): FieldError {
   if (!isFields(field) || 'path' in field) return field as FieldError
-  const path = { get: () => pathTo(field.pointer) }
-  const hidden: PropertyDescriptorMap =
-    parameter === undefined ? { path } : { path, parameter: { value: parameter } }
-  return Object.defineProperties({ ...field }, hidden) as BadField as FieldError
+  const copy = Object.defineProperty({ ...field }, 'path', { get: () => pathTo(field.pointer) })
+  for (const [key, value] of Object.entries(more)) Object.defineProperty(copy, key, { value })
+  return copy as BadField as FieldError
+}
+
+export function messagesOf(field: FieldError): string[] | undefined {
+  return Object.hasOwn(field, 'messages') ? Reflect.get(field, 'messages') : undefined
 }
 
 export function pathTo(pointer: string): (string | number)[] {

@@ -1,5 +1,5 @@
 import { toList } from '../support/objects.js'
-import { type BadField, plainPointer, pointerTo } from './field-error.js'
+import { type BadField, plainPointer, pointerTo, withPath } from './field-error.js'
 import { HttpError, type HttpErrorOptions } from './http-error.js'
 
 export interface FieldMessages {
@@ -27,7 +27,10 @@ export class Invalid extends HttpError {
 function flatten(fields: FieldMessages, path: string[]): BadField[] {
   return Object.entries(fields).flatMap(([key, messages]) =>
     toList<unknown>(messages).every((message) => typeof message === 'string')
-      ? { detail: toList<unknown>(messages).join(', '), pointer: pointerTo([...path, key]) }
+      ? withPath(
+          { detail: toList<unknown>(messages).join(', '), pointer: pointerTo([...path, key]) },
+          { messages: toList<unknown>(messages) },
+        )
       : flatten(messages as FieldMessages, [...path, key]),
   )
 }

@@ -1,5 +1,6 @@
 import { LimitExceeded } from '../errors/refusals.js'
 import { isFields } from '../support/objects.js'
+import { aCount } from '../support/setup.js'
 
 export interface Limits {
   /** How deep a body or a query may nest. Default 100. */
@@ -7,6 +8,9 @@ export interface Limits {
   /** How many pairs a form or a query may hold. Default 10,000. */
   fields?: number
 }
+
+export const DEFAULT_LIMITS: Required<Limits> = { depth: 100, fields: 10_000 }
+export const LIMIT_KINDS = { depth: aCount(1), fields: aCount(1) }
 
 export function tooDeep(limit: number): LimitExceeded {
   return new LimitExceeded(`The input is nested more than ${limit} levels deep.`)

@@ -13,6 +13,13 @@ export interface Format {
   extension?: string
   /** Writes a list piece by piece, given its first item. */
   list?: (first: unknown[], request: FastifyRequest) => ListWriter
+  /** The settings of our own XML renderer, if this is it. */
+  xml?: {
+    root?: unknown
+    unwrap?: readonly string[] | boolean
+    dasherize?: boolean
+    rootFor(value: unknown, request: FastifyRequest): string | undefined
+  }
 }
 
 export interface ListWriter {
@@ -48,7 +55,7 @@ export function render(
 
 const MOST_REMEMBERED = 100
 
-/** The formats that a response may take, JSON first. */
+/** The formats that a response may take, the default first. */
 export class Offer {
   readonly types: string[]
   /** What a caller gets who has no preference. */
@@ -59,7 +66,7 @@ export class Offer {
   readonly #byAccept = new Map<string, Format | undefined>()
 
   /** A later format replaces an earlier one of its type, in that one's place. */
-  constructor(formats: Format[]) {
+  constructor(formats: Format[], fallback = JSON_FORMAT.type) {
     for (const each of [JSON_FORMAT, ...formats]) {
       const extension = each.extension ?? this.#byType.get(each.type)?.extension
       this.#byType.set(each.type, { ...each, extension })
@@ -67,8 +74,8 @@ export class Offer {
     for (const each of [...this.#byType.values()].reverse()) {
       if (each.extension) this.#byExtension.set(each.extension, each)
     }
-    this.types = [...this.#byType.keys()]
-    this.fallback = this.#byType.get(JSON_FORMAT.type)!
+    this.fallback = this.#byType.get(fallback) ?? this.#byType.get(JSON_FORMAT.type)!
+    this.types = [...new Set([this.fallback.type, ...this.#byType.keys()])]
   }
 
   get extensions(): string[] {
@@ -78,7 +85,13 @@ export class Offer {
   /** This offer, and the types that an action produces by itself. */
   plus(types: readonly string[]): Offer {
     const own = types.filter((type) => !this.#byType.has(type)).map((type) => format(type))
-    return own.length === 0 ? this : new Offer([...this.#byType.values(), ...own])
+    return own.length === 0
+      ? this
+      : new Offer([...this.#byType.values(), ...own], this.fallback.type)
+  }
+
+  map(change: (format: Format) => Format): Offer {
+    return new Offer([...this.#byType.values()].map(change), this.fallback.type)
   }
 
   /** The format that writes a type. `application/hal+json` is written as JSON. */

@@ -3,6 +3,7 @@
 import type { FastifyRequest } from 'fastify'
 import { type Format, Offer } from '../formats/offer.js'
 import { Declaration, perScope } from '../support/scope.js'
+import { settingsOf } from './settings.js'
 
 export interface BodyParser {
   /** A media type, or a suffix such as `+json`. */
@@ -25,4 +26,6 @@ export function inForce<T extends { type: string }>(declared: (T | string)[]): T
 export const parsersOf = perScope(
   (scope) => new Map(inForce(parsers.in(scope)).map((parser) => [parser.type, parser])),
 )
-export const offerOf = perScope((scope) => new Offer(inForce(renderers.in(scope))))
+export const offerOf = perScope(
+  (scope) => new Offer(inForce(renderers.in(scope)), settingsOf(scope).defaultFormat),
+)

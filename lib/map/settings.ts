@@ -1,12 +1,13 @@
 import type { FastifyInstance } from 'fastify'
 import type { ErrorFormat } from '../errors/bodies.js'
-import type { Limits } from '../formats/depth.js'
+import { DEFAULT_LIMITS, LIMIT_KINDS, type Limits } from '../formats/depth.js'
 import { withoutUndefined } from '../support/objects.js'
 import { Declaration, perScope } from '../support/scope.js'
-import { aCount, checkOptions } from '../support/setup.js'
+import { checkOptions } from '../support/setup.js'
 
 export interface Settings extends Required<Limits> {
   extensions: boolean
+  defaultFormat: string
   closeTimeout: number
   errorFormat: ErrorFormat
   debug: boolean
@@ -21,14 +22,14 @@ export function configure(scope: FastifyInstance, given: Partial<Settings>): voi
 }
 
 export function configureLimits(scope: FastifyInstance, limits: Limits = {}): void {
-  checkOptions('limits', limits, { depth: aCount(1), fields: aCount(1) })
+  checkOptions('limits', limits, LIMIT_KINDS)
   configure(scope, limits)
 }
 
 export function currentSettings(scope: FastifyInstance): Settings {
   const defaults: Settings = {
-    depth: 100,
-    fields: 10_000,
+    ...DEFAULT_LIMITS,
+    defaultFormat: 'application/json',
     extensions: false,
     closeTimeout: 10_000,
     errorFormat: 'problem',

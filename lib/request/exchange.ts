@@ -1,6 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Rule } from '../access/role-table.js'
 import { type Format, JSON_FORMAT, type Offer } from '../formats/offer.js'
+import type { SchemaReader } from '../formats/xml/read.js'
 import type { Context } from '../map/context.js'
 import type { Endpoint } from '../map/endpoint.js'
 import type { RescueRule } from '../map/rescue-table.js'
@@ -32,6 +33,7 @@ export class Exchange {
 
   offer: Offer | undefined
   format: Format = JSON_FORMAT
+  xmlReader: SchemaReader | undefined
   filterResult: ((result: unknown) => unknown) | undefined
   /** The format that the URL's extension names. */
   extension: Format | undefined

@@ -134,7 +134,7 @@ function locate(error: BadField, inUrl: (key: string) => boolean): BadField {
   const [key, ...inner] = pathTo(error.pointer)
   if (key === undefined || !inUrl(String(key))) return error
   const keys = typeof inner.at(-1) === 'number' ? inner.slice(0, -1) : inner
-  return withPath(error, key + keys.map((one) => `[${one}]`).join(''))
+  return withPath(error, { parameter: key + keys.map((one) => `[${one}]`).join('') })
 }
 
 /** The checked values of the keys that the body sent. */

@@ -6,6 +6,7 @@ import { type Format, type ListWriter, render } from '../formats/offer.js'
 import type { Endpoint } from '../map/endpoint.js'
 import type { Exchange } from '../request/exchange.js'
 import { logFailure, report } from '../request/report.js'
+import type { SchemaWriter } from '../schema/xml/write.js'
 import { apology, writeErrorBody } from './error-body.js'
 import { EVENT_STREAM, ServerEvent } from './events.js'
 import type { Encoder } from './outflow.js'
@@ -81,4 +82,19 @@ export function ownTypes({ schemas, route }: Endpoint): string[] {
   const streamed =
     schemas.yields !== undefined ? STREAM_TYPES : 'sse' in route ? [EVENT_STREAM] : []
   return [...new Set([...(schemas.produces ?? []), ...streamed])]
+}
+
+/** Our own XML format, as an action's schema has it. One that the app put in its place stays. */
+export function bySchema(format: Format, write: SchemaWriter, isItem: boolean): Format {
+  const { xml } = format
+  if (!xml) return format
+  if (!isItem) return { ...format, render: (value) => write(value) }
+  const list: Format['list'] = (first, request) =>
+    write.list(xml.rootFor(first, request) ?? 'objects')
+  const render: Format['render'] = (items, request) => {
+    if (!Array.isArray(items)) return write(items)
+    const { open, item, close } = list(items, request)
+    return open + items.map(item).join('') + close
+  }
+  return { ...format, render, list }
 }

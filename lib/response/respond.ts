@@ -2,6 +2,7 @@
 
 import type { FastifyReply } from 'fastify'
 import { format, mediaTypeOf, render } from '../formats/offer.js'
+import { offerOf } from '../map/media.js'
 import type { Exchange } from '../request/exchange.js'
 import { isIterable } from '../support/source.js'
 import { shownItem, STREAM_TYPES, valueEncoder } from './encoders.js'
@@ -17,13 +18,14 @@ export function addVary(reply: FastifyReply): void {
 
 export function sendValue(exchange: Exchange, value: unknown): void {
   const { reply, request, endpoint, format: chosen } = exchange
-  const offer = exchange.offer!
   const failed = exchange.fate.turn === 'rescue'
   if (!exchange.extension) addVary(reply)
   const ownType = reply.getHeader('content-type') as string | undefined
   const produces = failed ? [] : (endpoint?.schemas.produces ?? [])
 
   const isResult = !failed && reply.statusCode < 400
+  // Only a result is written by the action's schema.
+  const offer = isResult || !endpoint ? exchange.offer! : offerOf(endpoint.scope)
   const yields = isResult && endpoint?.schemas.yields !== undefined
   if (yields && sendYielded(exchange, value, ownType)) return
 
@@ -40,7 +42,7 @@ export function sendValue(exchange: Exchange, value: unknown): void {
 
   const asked = ownType === undefined ? undefined : offer.forType(mediaTypeOf(ownType))
   // A type that the action produces by itself, a PDF say, may have no way to hold a plain value.
-  const writer = asked ?? (chosen.render ? chosen : offer.forType(chosen.type))
+  const writer = asked ?? (chosen.render && isResult ? chosen : offer.forType(chosen.type))
   const format = writer ?? offer.fallback
   if (!asked) reply.type(writer ? chosen.header : format.header)
   if (yields && Array.isArray(value)) value = value.map((item) => shownItem(exchange, item))

@@ -12,6 +12,7 @@ import type { Validators } from './ajv.js'
 import { cleanTest } from './clean.js'
 import { keysOf, type ResultFilter, resultFilter } from './filter.js'
 import { Fitter, type IsText } from './fit.js'
+import { mapSchemas, type SchemaObject } from './keywords.js'
 import { isStandard, jsonSchemaOf, keysShownBy } from './libraries/describe.js'
 import { validatorFor } from './libraries/zod-run.js'
 import { widest } from './narrow.js'
@@ -37,6 +38,8 @@ export interface Use {
   isPatch?: boolean
   /** The path's variables. */
   keep?: readonly string[]
+  /** Whether it is another server's answer, in which `readOnly` fields belong. */
+  isAnswer?: boolean
 }
 
 export const aSchema = kind(
@@ -49,7 +52,8 @@ export function shapeOf(schema: object, side: Side, { refs }: Validators): Shape
   return json && new Shapes(json, side, refs).root
 }
 
-export function checkerFor(schema: object, validators: Validators, use: Use = {}): Checker {
+export function checkerFor(given: object, validators: Validators, use: Use = {}): Checker {
+  const schema = use.isAnswer && !isStandard(given) ? writable(given) : given
   // Ajv goes first, since it has the better words for a broken schema.
   const badFields = isStandard(schema) ? undefined : validators.compile(schema, 'input')
   const shape = shapeOf(schema, 'input', validators)
@@ -70,6 +74,10 @@ export function checkerFor(schema: object, validators: Validators, use: Use = {}
       return validate(fitter.fit(shape, sent, isText), fitter.heldBack)
     },
   }
+}
+
+function writable({ readOnly, ...node }: SchemaObject): SchemaObject {
+  return mapSchemas(node, writable)
 }
 
 type Step = (input: unknown, heldBack?: Fitter['heldBack']) => Eventually<Outcome>
@@ -94,14 +102,14 @@ function byAjv(
 function byLibrary(
   schema: StandardSchemaV1,
   shape: Shape | undefined,
-  { isPatch, keep = [] }: Use,
+  { isPatch, keep = [], isAnswer }: Use,
 ): Step {
   const run = validatorFor(schema)
   // These two drop undeclared keys by themselves, and know better than we which branch applies.
   const strips = ['zod', 'valibot'].includes(schema['~standard'].vendor)
   const pruning: Pruning = { by: strips ? 'library that strips' : 'library', fill: false, keep }
   const isClean =
-    shape && (!strips || shape.family.has((node) => node.readOnly))
+    shape && (!strips || (!isAnswer && shape.family.has((node) => node.readOnly)))
       ? cleanTest(shape, 'readOnly')
       : undefined
   const mayRecurse = !shape || shape.family.has((node) => node.$ref)
@@ -139,8 +147,6 @@ export interface Output {
 }
 
 export function outputFor(schema: object, validators: Validators): Output {
-  // Compiling finds a slip such as `{ 200: … }`, which would otherwise let every field through.
-  if (!isStandard(schema)) validators.compile(schema, 'output')
   const shape = shapeOf(schema, 'output', validators)
   if (shape) return { shape, filter: resultFilter(shape) }
 

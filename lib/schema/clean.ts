@@ -18,7 +18,8 @@ export function cleanTest(root: Shape, unsent: 'readOnly' | 'writeOnly'): CleanT
   const tests = new Map<Shape, CleanTest>()
 
   function testFor(shape: Shape | undefined): CleanTest {
-    if (!shape || shape.mayBe((one) => one.get(unsent))) return () => false
+    if (!shape || shape.native === 'absent' || shape.mayBe((one) => one.get(unsent)))
+      return () => false
     let test = tests.get(shape)
     if (!test) tests.set(shape, (test = shape.opaque ? () => true : build(shape)))
     return test

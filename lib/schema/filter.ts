@@ -69,7 +69,7 @@ function walk(
   const keep = (name: string): void => {
     const field = layout?.at(name)
     const hidden = secrets?.mentions(name)
-    if (!field || isSecret(hidden)) return
+    if (!field || field.native === 'absent' || isSecret(hidden)) return
     const item = fieldOf(value as Fields, name)
     if (item !== undefined) setField(kept, name, walk(field, hidden, item, name, matcher))
   }

@@ -5,6 +5,7 @@
 import { fileOf } from '../formats/multipart.js'
 import { markEmpty, notesOn, wasEmpty } from '../formats/notes.js'
 import { type Fields, isFields, setField } from '../support/objects.js'
+import { tupleOf } from './keywords.js'
 import { Matcher } from './matcher.js'
 import { narrow, widest } from './narrow.js'
 import { readings } from './scalars.js'
@@ -35,7 +36,14 @@ export class Fitter {
       return value
     }
     if (shape.opaque) return value
-    if (Array.isArray(value)) return this.#list(shape, value, !!isText)
+    if (Array.isArray(value)) {
+      // A form's keys 0 to n-1 were taken for a list's.
+      const names = isText && !shape.takes('array') && shape.get('propertyNames')
+      const isNumbered = names && !this.#text.fits(shape.family.of(names), 'a')
+      return isNumbered
+        ? this.#object(shape, Object.fromEntries(value.entries()), true)
+        : this.#list(shape, value, !!isText)
+    }
     if (isFields(value)) return this.#object(shape, value, isText)
     if (typeof value !== 'object') return this.#scalar(shape, value, !!isText)
     if (value instanceof Uint8Array && shape.mayBe((one) => one.native === 'file'))
@@ -130,7 +138,9 @@ export class Fitter {
   #split(shape: Shape, list: unknown[]): unknown[] {
     const hasCommas = (item: unknown): item is string =>
       typeof item === 'string' && item.includes(',')
-    const first = list.some(hasCommas) ? widest(shape).at(0) : undefined
+    const isTuple = shape.mayBe((one) => one.parts.some(tupleOf))
+    const first =
+      list.some(hasCommas) && !(isTuple && list.length > 1) ? widest(shape).at(0) : undefined
     const isFreeText = (one: Shape): boolean =>
       one.unions.length === 0 &&
       one.takes('string') &&
@@ -167,7 +177,9 @@ function itemsOf(shape: Shape, fields: Fields): unknown[] | undefined {
   if (Array.isArray(inner)) return inner
   if (isFields(inner)) {
     const isMereAttributes = Object.keys(inner).length === notesOn(inner)?.attributes?.length
-    return isMereAttributes && !isDocument ? [inner] : itemsOf(shape, inner)
+    return (isMereAttributes || (item && wantsList(item))) && !isDocument
+      ? [inner]
+      : itemsOf(shape, inner)
   }
   if (isDocument && String(inner ?? '').trim() === '') return []
   const list = [inner]

@@ -30,7 +30,7 @@ export class Layout {
   readonly #hints: Layout[]
   readonly #named: Set<string>
   readonly #hasPatterns: boolean
-  readonly #tupleLength: number
+  readonly tupleLength: number
   readonly #known = new Map<Place | undefined, Shape | undefined>()
   readonly #mentioned = new Map<Place | undefined, Shape | undefined>()
 
@@ -53,10 +53,10 @@ export class Layout {
     this.#hasPatterns =
       parts.some((part) => part.patternProperties ?? part.propertyNames) ||
       inner.some((one) => one.#hasPatterns)
-    this.#tupleLength = Math.max(
+    this.tupleLength = Math.max(
       0,
       ...parts.map((part) => tupleOf(part)?.length ?? 0),
-      ...inner.map((one) => one.#tupleLength),
+      ...inner.map((one) => one.tupleLength),
     )
     this.strict =
       parts.some((part) => part.additionalProperties === false) ||
@@ -79,14 +79,14 @@ export class Layout {
     if (typeof place === 'string' && !isListed && this.#hasPatterns) return this.#find(place)
     // All other keys are alike, and so are all items past a tuple.
     const like =
-      typeof place === 'number' ? Math.min(place, this.#tupleLength) : isListed ? place : undefined
+      typeof place === 'number' ? Math.min(place, this.tupleLength) : isListed ? place : undefined
     if (!this.#known.has(like)) this.#known.set(like, this.#find(place))
     return this.#known.get(like)
   }
 
   /** As `at`, but all that is said of a place, even beside a branch that takes anything. */
   mentions(place: Place): Shape | undefined {
-    const isListed = typeof place === 'number' ? place < this.#tupleLength : this.keys.has(place)
+    const isListed = typeof place === 'number' ? place < this.tupleLength : this.keys.has(place)
     if (!isListed && typeof place === 'string' && this.#hasPatterns) return this.#declared(place)
     const like = isListed ? place : typeof place === 'number' ? -1 : undefined
     if (!this.#mentioned.has(like)) this.#mentioned.set(like, this.#declared(place))
@@ -96,6 +96,40 @@ export class Layout {
   /** Whether the schema names a key. */
   lists(key: string): boolean {
     return this.keys.has(key) || this.#named.has(key)
+  }
+
+  /** Whether a key is declared only by branches that were not taken, so that nothing will check it. */
+  isUnchecked(key: string): boolean {
+    return (
+      this.#hints.length > 0 &&
+      !this.#isChecked(key) &&
+      !this.#isTested(key) &&
+      !this.isSilent('object')
+    )
+  }
+
+  #isChecked(key: string): boolean {
+    return (
+      this.shape.parts.some(
+        (part) =>
+          listedAt(part, key).length > 0 ||
+          part.additionalProperties ||
+          part.required?.includes(key),
+      ) || this.#choices.some(({ layouts }) => layouts.some((one) => one.#isChecked(key)))
+    )
+  }
+
+  #isTested(key: string): boolean {
+    return this.#hints.some(
+      (one) =>
+        one.#isTested(key) ||
+        (one.lists(key) && this.shape.conditions.some(({ test }) => test === one.shape)),
+    )
+  }
+
+  /** Whether any key that is not listed may be declared. */
+  get isOpen(): boolean {
+    return this.#hasPatterns || this.at('\0') !== undefined
   }
 
   requires(key: string): boolean {

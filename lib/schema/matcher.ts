@@ -16,9 +16,17 @@ export class Matcher {
   /** Without it, unions within unions would take exponential time. */
   #known: Map<object, Map<Shape, boolean>> | undefined
   #views: Map<object, unknown> | undefined
+  readonly #takesNulls: boolean
+  #lenient: Matcher | undefined
 
-  constructor(origin: Origin) {
+  constructor(origin: Origin, takesNulls = false) {
     this.origin = origin
+    this.#takesNulls = takesNulls
+  }
+
+  /** For a result that fits no branch: a null column is let pass wherever it is no tag. */
+  get lenient(): Matcher {
+    return (this.#lenient ??= new Matcher(this.origin, true))
   }
 
   /** A result as it will be written. `toJSON` is called once. */
@@ -57,8 +65,12 @@ export class Matcher {
 
   #fitsScalar(shape: Shape, value: unknown): boolean {
     if (this.admits(shape, value)) return true
+    if (value === null && this.#takesNulls) return !isTag(shape)
     if (this.origin === 'result')
-      return typeof value === 'bigint' && this.admits(shape, String(value))
+      return (
+        typeof value === 'bigint' &&
+        [String(value), Number(value)].some((one) => this.admits(shape, one))
+      )
     const isText = this.origin === 'text' && value !== null
     // An empty field may yet go missing, and a lone value may become a list.
     if (isText && (value === '' || shape.mayBe((one) => one.get('type') === 'array'))) return true
@@ -153,4 +165,9 @@ function mayLack({ family, parts }: Shape, key: string): boolean {
     field.get('default') !== undefined ||
     field.mayBe((one) => one.get(unsent) || one.native === 'absent')
   )
+}
+
+/** Whether a field has fixed values, such as `kind: 'cat'`, that tell branches apart. */
+export function isTag(shape: Shape | undefined): boolean {
+  return shape?.mayBe((one) => one.get('enum') ?? one.get('const') !== undefined) ?? false
 }

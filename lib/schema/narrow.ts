@@ -2,7 +2,7 @@
 
 import type { Fields } from '../support/objects.js'
 import { type Choice, Layout } from './layout.js'
-import { fieldOf, type Matcher } from './matcher.js'
+import { fieldOf, isTag, type Matcher } from './matcher.js'
 import { type Shape, typeOf } from './shape.js'
 
 const MOST_LAYOUTS = 256
@@ -58,17 +58,20 @@ function choose(
   // Input that fits no branch is for the validator to refuse. A result shows only what is safe.
   const near =
     ofType.length > 0 ? ofType : branches.filter((one) => one.takes('object') || one.takes('array'))
-  const tagged = near.filter((branch) => bearsTagOf(branch, value as Fields, matcher))
-  return { chosen: tagged.length > 0 ? tagged : near, shared: matcher.origin === 'result' }
+  const fields = value as Fields
+  const shared = matcher.origin === 'result'
+  const isNear = (branch: Shape): boolean =>
+    shared
+      ? matcher.lenient.fits(branch, value)
+      : branch.parts.every(({ required = [] }) => required.every((key) => key in fields))
+  const tagged = near.filter((branch) => bearsTagOf(branch, fields, matcher))
+  return { chosen: [tagged, near.filter(isNear)].find(({ length }) => length > 0) ?? near, shared }
 }
 
-/** Whether a branch has fields of fixed values, such as `kind: 'cat'`, and the value agrees. */
 function bearsTagOf(branch: Shape, fields: Fields, matcher: Matcher): boolean {
   const layout = widest(branch)
   const tags = [...layout.keys].filter(
-    (key) =>
-      fieldOf(fields, key) !== undefined &&
-      layout.at(key)?.mayBe((one) => one.get('enum') ?? one.get('const') !== undefined),
+    (key) => fieldOf(fields, key) !== undefined && isTag(layout.at(key)),
   )
   return tags.length > 0 && tags.every((key) => matcher.fits(layout.at(key)!, fields[key]))
 }

@@ -33,6 +33,7 @@ export function prune(root: Shape, input: unknown, { by, fill, keep }: Pruning):
     const kept: Fields = {}
     for (const key of Object.keys(value)) {
       const field = layout.at(key)
+      if (field && layout.isUnchecked(key) && !matcher.fits(field, value[key])) continue
       if (field ? !isDropped(key, field) : keepsAll) setField(kept, key, walk(field, value[key]))
     }
     for (const [key, preset] of fill ? layout.defaults : []) {

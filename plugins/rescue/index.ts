@@ -55,7 +55,7 @@ declare module 'fastify' {
 }
 
 export const RESCUE_OPTIONS = {
-  errorFormat: either(exactly('problem', 'jsonapi', 'envelope'), aFunction),
+  errorFormat: either(exactly('problem', 'jsonapi', 'envelope', 'rails'), aFunction),
   debug: aBoolean,
 }
 

@@ -2,12 +2,13 @@
 
 import { validateHeaderName, validateHeaderValue } from 'node:http'
 import type { FastifyReply } from 'fastify'
+import { fullMessages } from '../../lib/errors/bodies.js'
 import { APOLOGY, asError } from '../../lib/errors/convert.js'
 import type { HttpError } from '../../lib/errors/http-error.js'
 import { InternalServerError } from '../../lib/errors/statuses.js'
 import { writeJson } from '../../lib/formats/json.js'
 import { JSON_FORMAT, render } from '../../lib/formats/offer.js'
-import { writeProblemXml } from '../../lib/formats/xml/write.js'
+import { writeProblemXml, writeRailsErrors } from '../../lib/formats/xml/write.js'
 import { endpointOf } from '../../lib/map/endpoint.js'
 import { offerOf } from '../../lib/map/media.js'
 import { settingsOf } from '../../lib/map/settings.js'
@@ -92,8 +93,11 @@ function sendAfterFailure(this: FastifyReply, failure?: unknown): FastifyReply {
 
 function renderError(exchange: Exchange, error: HttpError, stack?: string): Rendered {
   return writeErrorBody(exchange, error, stack, (body, name): Rendered => {
+    const isXml = exchange.format.type.endsWith('/xml')
+    if (name === 'rails' && isXml)
+      return [exchange.format.header, writeRailsErrors(fullMessages(error))]
     if (name !== 'problem') return renderOrJson(exchange, body)
-    if (exchange.format.type.endsWith('/xml')) return [PROBLEM_XML, writeProblemXml(body as Fields)]
+    if (isXml) return [PROBLEM_XML, writeProblemXml(body as Fields)]
     const [type, text] = renderOrJson(exchange, body)
     return [type === JSON_FORMAT.header ? PROBLEM_JSON : type, text]
   })

@@ -17,6 +17,7 @@ export function admit(plan: Plan, exchange: Exchange, done: () => void): void {
   const { request, reply } = exchange
   exchange.endpoint = plan.endpoint
   exchange.offer = plan.offer
+  exchange.xmlReader = plan.xmlReader
   exchange.filterResult = plan.filterResult
   if (!fitsTemplate(plan.endpoint.template, request)) return void reply.callNotFound()
   attempt(
@@ -68,7 +69,9 @@ function run(plan: Plan, exchange: Exchange, at: number, value: unknown): void {
 }
 
 function chooseFormat({ offer }: Plan, exchange: Exchange): void {
-  const format = exchange.extension ?? offer.forAccept(exchange.request.headers.accept)
+  const format = exchange.extension
+    ? offer.forType(exchange.extension.type)
+    : offer.forAccept(exchange.request.headers.accept)
   if (!format)
     throw new NotAcceptable(`Accept allows none of the types on offer: ${offer.types.join(', ')}.`)
   exchange.format = format

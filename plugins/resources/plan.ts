@@ -11,7 +11,7 @@ import type { Lender } from '../../lib/pool/lender.js'
 import type { Exchange } from '../../lib/request/exchange.js'
 import { whenOver } from '../../lib/request/hang-up.js'
 import { Inputs } from '../../lib/request/inputs.js'
-import { ownTypes } from '../../lib/response/encoders.js'
+import { bySchema, ownTypes } from '../../lib/response/encoders.js'
 import { sourceOf } from '../../lib/response/streams.js'
 import type { Eventually } from '../../lib/support/eventually.js'
 import { chain, halt, type Step } from './chain.js'
@@ -30,6 +30,7 @@ export class Plan {
   access!: Access
   offer!: Offer
   inputs!: Inputs
+  xmlReader: Exchange['xmlReader']
   filterResult: Exchange['filterResult']
   #run!: Step
   #runHead!: Step
@@ -45,10 +46,15 @@ export class Plan {
 
   async prepare(): Promise<void> {
     const { endpoint } = this
-    const { scope, action, method, template, schemas } = endpoint
-    const { params, body, response } = await compileSchemas(endpoint)
+    const { scope, action, method, template } = endpoint
+    const { params, body, response, xmlReader, xmlWriter } = await compileSchemas(endpoint)
     this.access = new Access(endpoint)
     this.offer = offerOf(scope).plus(ownTypes(endpoint))
+    if (xmlWriter)
+      this.offer = this.offer.map((format) =>
+        bySchema(format, xmlWriter, endpoint.schemas.yields !== undefined),
+      )
+    this.xmlReader = xmlReader
     this.filterResult = response?.filter
     this.inputs = new Inputs({
       variables: template.variables,

@@ -1,21 +1,28 @@
 // Compiles an endpoint's schemas at start-up, and says what is wrong with them.
 
+import type { SchemaReader } from '../../lib/formats/xml/read.js'
 import type { Endpoint } from '../../lib/map/endpoint.js'
 import { warn } from '../../lib/map/log.js'
 import { validatorsOf } from '../../lib/schema/ajv.js'
 import { type Checker, checkerFor, type Output, outputFor } from '../../lib/schema/checker.js'
+import type { SchemaObject } from '../../lib/schema/keywords.js'
 import {
   hidesItsOutput,
   isStandard,
   offersJsonSchema,
 } from '../../lib/schema/libraries/describe.js'
 import { hasForks, widest } from '../../lib/schema/narrow.js'
+import { compileXml } from '../../lib/schema/xml/problems.js'
+import { schemaReader } from '../../lib/schema/xml/read.js'
+import { type SchemaWriter, schemaWriter } from '../../lib/schema/xml/write.js'
 import { SetupError } from '../../lib/support/setup.js'
 
 export interface Schemas {
   params: Checker | undefined
   body: Checker | undefined
   response: Output | undefined
+  xmlReader: SchemaReader | undefined
+  xmlWriter: SchemaWriter | undefined
 }
 
 export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
@@ -46,7 +53,11 @@ export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
   }
 
   const isPatch = method === 'PATCH'
-  const response = compile('response', (schema) => outputFor(schema, validators))
+  const response = compile('response', (schema) => {
+    // Compiling finds a slip such as `{ 200: … }`, which would otherwise let every field through.
+    if (!isStandard(schema)) validators.compile(schema, 'output')
+    return outputFor(schema, validators)
+  })
   const params = compile('params', (schema) =>
     checkerFor(schema, validators, { isPatch, keep: template.variables }),
   )
@@ -61,9 +72,12 @@ export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
   }
   for (const part of isPatch ? (['params', 'body'] as const) : []) {
     const shape = { params, body }[part]?.shape
-    if (!shape?.get('x-restmap-transform') || widest(shape).defaults.length === 0) continue
-    const problem = `${where} transforms its whole input, so its defaults would overwrite data on PATCH. Give PATCH a schema without defaults.`
-    if (hidesItsOutput(schemas[part]!) && !hasForks(shape)) throw new SetupError(problem)
+    const hidesDefaults = (node: SchemaObject): boolean =>
+      !!node['x-restmap-transform'] && widest(shape!.family.of(node)).defaults.length > 0
+    if (!shape?.family.has(hidesDefaults)) continue
+    const problem = `${where} transforms an object that has defaults, so its defaults would overwrite data on PATCH. Give PATCH a schema without defaults.`
+    const isWhole = shape.parts.some(hidesDefaults) && !hasForks(shape)
+    if (isWhole && hidesItsOutput(schemas[part]!)) throw new SetupError(problem)
     warn(scope, problem)
   }
   if (
@@ -85,5 +99,24 @@ export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
       `${where}.${nameOf(part)} fails to give its JSON Schema, so text is not fitted to it and "writeOnly" is not seen. Convert it by hand to see why.`,
     )
   }
-  return { params, body, response }
+  // A released program may have such a schema, and gets the Rails dialect as it did.
+  const report =
+    (part: string) =>
+    (problem: string): void =>
+      warn(
+        scope,
+        `in the XML of ${resource.label}, schemas.${action}.${nameOf(part)}, ${problem}. Until then, it has the Rails dialect.`,
+      )
+  const xmlReader = compileXml(
+    (body ?? params)?.shape,
+    schemaReader,
+    report(body ? 'body' : 'params'),
+  )
+  return {
+    params,
+    body,
+    response,
+    xmlReader,
+    xmlWriter: compileXml(response?.shape, schemaWriter, report('response')),
+  }
 }

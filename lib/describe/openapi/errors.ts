@@ -53,6 +53,10 @@ export const ERROR_SCHEMAS = {
       ['errors'],
     ),
   ],
+  rails: [
+    'RailsErrors',
+    object({ errors: { type: 'object', additionalProperties: listOf(text) } }, ['errors']),
+  ],
   envelope: [
     'ErrorEnvelope',
     object({ status: { ...text, enum: ['error'] }, code, message: text }, [

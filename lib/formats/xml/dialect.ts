@@ -5,9 +5,9 @@ import { type Fields, setField } from '../../support/objects.js'
 import { markEmpty, note, wasEmpty } from '../notes.js'
 import { readDecimal, readInteger } from '../numbers.js'
 import { quote } from '../position.js'
+import { declare, namespaceOf, type Namespaces, prefixOf, XSI } from './namespaces.js'
 import { type Element, isBlank } from './syntax.js'
 
-const SCHEMA_INSTANCE = 'http://www.w3.org/2001/XMLSchema-instance'
 const BOOLEANS = new Map([
   ['true', true],
   ['1', true],
@@ -25,12 +25,6 @@ const CONVERTERS = new Map<string, (text: string) => unknown>([
 ])
 const TRIMMED_TYPES = new Set(['decimal', 'date', 'dateTime', 'datetime', 'time', 'duration'])
 const BINARY_TYPES = new Set(['binary', 'base64Binary', 'hexBinary'])
-
-/** The namespace declarations in force, innermost first. */
-interface Namespaces {
-  own: Map<string, string>
-  outer: Namespaces | undefined
-}
 
 /** What an element's attributes say. */
 interface Marks {
@@ -150,13 +144,7 @@ function add(
 }
 
 function readMarks(attributes: string[], outer: Namespaces | undefined): Marks {
-  let own: Map<string, string> | undefined
-  for (let i = 0; i < attributes.length; i += 2) {
-    const name = attributes[i]!
-    if (name.length > 6 && name.startsWith('xmlns:'))
-      (own ??= new Map()).set(name.slice(6), attributes[i + 1]!)
-  }
-  const namespaces = own ? { own, outer } : outer
+  const namespaces = declare(attributes, outer)
   const marks: Marks = { type: undefined, nil: false, data: undefined, namespaces }
   for (let i = 0; i < attributes.length; i += 2) {
     const name = attributes[i]!
@@ -165,19 +153,12 @@ function readMarks(attributes: string[], outer: Namespaces | undefined): Marks {
     else if (name === 'nil' && (value === 'true' || value === 'false'))
       marks.nil ||= value === 'true'
     else {
-      const prefix = name.slice(0, Math.max(name.indexOf(':'), 0))
+      const prefix = prefixOf(name)
       if (name === 'xmlns' || prefix === 'xmlns' || prefix === 'xml') continue
-      if (!isSchemaInstance(prefix, namespaces)) (marks.data ??= []).push(name, value)
+      if (prefix === '' || namespaceOf(prefix, namespaces) !== XSI)
+        (marks.data ??= []).push(name, value)
       else if (name === `${prefix}:nil`) marks.nil ||= BOOLEANS.get(value.trim()) === true
     }
   }
   return marks
-}
-
-function isSchemaInstance(prefix: string, namespaces: Namespaces | undefined): boolean {
-  if (prefix === '') return false
-  for (let scope = namespaces; scope; scope = scope.outer) {
-    if (scope.own.has(prefix)) return scope.own.get(prefix) === SCHEMA_INSTANCE
-  }
-  return prefix === 'xsi'
 }

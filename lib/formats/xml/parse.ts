@@ -3,7 +3,7 @@
 import type { XMLParser } from 'fast-xml-parser'
 import { APOLOGY, errorFor } from '../../errors/convert.js'
 import { andThen, type Eventually } from '../../support/eventually.js'
-import { type Element, resolve } from './syntax.js'
+import { addCdata, type Element, resolve } from './syntax.js'
 import { wellFormedRoot } from './well-formed.js'
 
 /** A node as `preserveOrder` gives it: one key for its name, and `:@` for its attributes. */
@@ -55,10 +55,12 @@ function toElement(node: Node): Element {
       Object.entries(attributes).flatMap(([name, text]) => [reveal(name), resolve(text)!]),
     children: undefined,
     text: '',
+    cdata: undefined,
   }
   for (const child of node[key] as Node[]) {
     if ('#text' in child) element.text += resolve(child['#text'] as string)!
-    else if ('#cdata' in child) element.text += (child['#cdata'] as Node[])[0]!['#text'] as string
+    else if ('#cdata' in child)
+      addCdata(element, (child['#cdata'] as Node[])[0]!['#text'] as string)
     else (element.children ??= []).push(toElement(child))
   }
   return element

@@ -13,17 +13,29 @@ export interface ReadOptions {
   dasherize?: boolean
 }
 
+/** Reads a document by a schema's own `xml` keywords. */
+export interface SchemaReader {
+  /** Whether a root element is one of the schema's. */
+  takes(root: Element): boolean
+  /** Refuses any other root. */
+  read(root: Element): unknown
+}
+
 export function xmlReader({ unwrap = ['hash'], dasherize = false }: ReadOptions = {}): (
   text: string,
   depth: number,
+  bySchema?: SchemaReader,
 ) => unknown {
   const keyFor = remembering((name) => toKey(name, dasherize))
   const wrappers = typeof unwrap === 'boolean' ? [] : unwrap.map(keyFor)
 
-  function toBody(root: Element): unknown {
+  function toBody(root: Element, bySchema?: SchemaReader): unknown {
     const key = keyFor(root.name)
+    const isWrapper = unwrap === true || wrappers.includes(key) || (!!bySchema && key === 'hash')
+    if (bySchema && (bySchema.takes(root) || !(isWrapper || key === 'objects')))
+      return bySchema.read(root)
     const dialect = new Dialect(keyFor)
-    if (unwrap === true || wrappers.includes(key)) {
+    if (isWrapper) {
       const value = dialect.value(root)
       return value === EMPTY || (typeof value === 'string' && isBlank(value)) ? {} : value
     }
@@ -32,8 +44,8 @@ export function xmlReader({ unwrap = ['hash'], dasherize = false }: ReadOptions 
     return key === 'objects' && Array.isArray(fields.objects) ? fields.objects : fields
   }
 
-  return function readXml(text, depth) {
+  return function readXml(text, depth, bySchema) {
     const xml = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text
-    return andThen(scan(xml, depth) ?? parse(xml, depth), toBody)
+    return andThen(scan(xml, depth) ?? parse(xml, depth), (root) => toBody(root, bySchema))
   }
 }

@@ -38,6 +38,7 @@ export function scan(xml: string, mostDepth: number): Element | undefined {
         attributes: undefined,
         children: undefined,
         text: '',
+        cdata: undefined,
       }
       at = xml.charCodeAt(end) === GT ? end : scanAttributes(xml, end, element)
       if (at === -1) return undefined

@@ -8,6 +8,8 @@ export interface Element {
   children: Element[] | undefined
   /** All the text directly inside it, with references resolved. */
   text: string
+  /** The part of that text that stood in CDATA sections, if there were any. */
+  cdata: string | undefined
 }
 
 /** Name characters of the basic plane, without the colon, as the inside of a character class. */
@@ -63,4 +65,9 @@ export function resolve(text: string): string | undefined {
     from = end + 1
   }
   return from === 0 ? text : resolved + text.slice(from)
+}
+
+export function addCdata(element: Element, text: string): void {
+  element.text += text
+  element.cdata = (element.cdata ?? '') + text
 }

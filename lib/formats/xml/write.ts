@@ -1,18 +1,9 @@
 import { type Fields, jsonView } from '../../support/objects.js'
 import type { ListWriter } from '../offer.js'
+import { escapeText } from './escape.js'
 import { remembering, toName } from './names.js'
-import { NOT_A_CHAR } from './syntax.js'
 
-const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
-// A literal carriage return would be read back as a line feed.
-const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '\r': '&#13;' }
-const UNSAFE = new RegExp(`[&<>\\r]|${NOT_A_CHAR.source}`, 'gu')
-const MAYBE_UNSAFE = /[^\t\n\x20-\x25\x27-\x3B=\x3F-\uD7FF]/
-
-function escapeText(text: string): string {
-  return MAYBE_UNSAFE.test(text) ? text.replace(UNSAFE, (char) => ESCAPES[char] ?? '\uFFFD') : text
-}
-
+export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 /** The tags for one name, built once: joining strings is most of the cost of writing. */
 function tagsFor(name: string) {
   const typed = (type: string): string => `<${name} type="${type}">`
@@ -80,14 +71,14 @@ export function xmlWriter(dasherize = false): XmlWriter {
   writeXml.list = (root?: string): ListWriter => {
     const [tags, items] = [tagsOf(root ?? 'objects'), root === undefined ? OBJECT : ITEM]
     const item = (value: unknown): string => element(items, jsonView(value, ''), ITEM) || items.nil
-    return { open: DECLARATION + tags.array, item, close: tags.close }
+    return { open: XML_DECLARATION + tags.array, item, close: tags.close }
   }
   return writeXml
 
   function writeXml(value: unknown, root?: string): string {
     const view = jsonView(value, '')
     const tags = tagsOf(root ?? (Array.isArray(view) ? 'objects' : 'hash'))
-    return DECLARATION + (element(tags, view, root === undefined ? OBJECT : ITEM) || tags.nil)
+    return XML_DECLARATION + (element(tags, view, root === undefined ? OBJECT : ITEM) || tags.nil)
   }
 }
 
@@ -101,5 +92,10 @@ export function writeProblemXml(problem: Fields): string {
       .map(([key, item]) => `<${toName(key, false)}>${inside(item)}</${toName(key, false)}>`)
       .join('')
   }
-  return `${DECLARATION}<problem xmlns="urn:ietf:rfc:7807">${inside(problem)}</problem>`
+  return `${XML_DECLARATION}<problem xmlns="urn:ietf:rfc:7807">${inside(problem)}</problem>`
+}
+
+/** Errors as Rails writes them, and as ActiveResource reads them. */
+export function writeRailsErrors(messages: string[]): string {
+  return `${XML_DECLARATION}<errors>${messages.map((message) => `<error>${escapeText(message)}</error>`).join('')}</errors>`
 }

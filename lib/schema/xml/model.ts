@@ -1,0 +1,189 @@
+// What a schema's `xml` keywords make of it, by the XML object of OpenAPI 3.1 and 3.2.
+
+import { toName } from '../../formats/xml/names.js'
+import { KNOWN_PREFIXES } from '../../formats/xml/namespaces.js'
+import type { SchemaObject, XmlObject } from '../keywords.js'
+import { widest } from '../narrow.js'
+import type { Shape } from '../shape.js'
+
+export interface Name {
+  local: string
+  prefix: string | undefined
+  /** Absent where the schema gives none: then any is read, and the parent's default is written. */
+  namespace: string | undefined
+}
+
+/** One form that a value may take in a document. A union has one for each branch. */
+export class XmlNode {
+  readonly shape: Shape
+  readonly type: string
+  readonly name: Name
+  readonly holds: 'list' | 'fields' | 'scalar' | 'anything'
+  readonly #model: XmlModel
+  #fields: XmlField[] | undefined
+  readonly #items: XmlNode[][] = []
+  #allItems: XmlNode[] | undefined
+
+  /** @param place how its holder holds it. Only a field's own list may go without a wrapper. */
+  constructor(
+    model: XmlModel,
+    shape: Shape,
+    inferred: string,
+    place: 'root' | 'field' | 'item' | 'entry',
+  ) {
+    const xml = xmlOf(shape)
+    const says = (keyword: keyof SchemaObject): boolean => shape.get(keyword) !== undefined
+    this.#model = model
+    this.shape = shape
+    this.holds = shape.opaque
+      ? 'anything'
+      : shape.takes('array') && (!shape.takes('object') || says('items'))
+        ? 'list'
+        : shape.takes('object')
+          ? 'fields'
+          : 'scalar'
+    const isBare = this.holds === 'list' && !xml.wrapped && (place === 'field' || place === 'entry')
+    this.type =
+      xml.nodeType ??
+      (xml.attribute ? 'attribute' : isBare ? 'none' : inferred === '#text' ? 'text' : 'element')
+    if (place === 'item' && this.holds === 'list') this.type = 'element'
+
+    const own = this.type === 'none' || place === 'entry' ? undefined : xml.name
+    const written =
+      own ??
+      (/^(?:xml|xsi):\w+$/.test(inferred) || place === 'item' ? inferred : toName(inferred, false))
+    const [, prefix = xml.prefix, local] = /^(?:([^:]+):)?(.*)$/s.exec(written)!
+    this.name = {
+      local: local!,
+      prefix,
+      namespace: xml.namespace ?? (prefix && model.prefixes.get(prefix)),
+    }
+  }
+
+  /** Its listed keys, in the schema's order. */
+  get fields(): XmlField[] {
+    const layout = widest(this.shape)
+    return (this.#fields ??= (this.holds === 'fields' ? [...layout.keys] : []).flatMap((key) => {
+      const shape = layout.at(key)
+      return shape
+        ? {
+            key,
+            shape,
+            required: layout.requires(key),
+            nodes: this.#model.nodesOf(shape, key, 'field'),
+          }
+        : []
+    }))
+  }
+
+  /** The forms of a key that is declared but not listed, as in a record. */
+  entry(key: string, orAnything = false): XmlNode[] | undefined {
+    const layout = widest(this.shape)
+    const shape =
+      (layout.keys.has(key) ? undefined : layout.at(key)) ??
+      (orAnything ? this.shape.family.of(true) : undefined)
+    return shape && variantsOf(shape).map((one) => new XmlNode(this.#model, one, key, 'entry'))
+  }
+
+  /** The forms of an item. They are named after the list unless they say otherwise. */
+  item(index: number): XmlNode[] {
+    const at = Math.min(index, this.tupleLength)
+    const { local, prefix } = this.name
+    return (this.#items[at] ??= this.#model.nodesOf(
+      widest(this.shape).at(at) ?? this.shape.family.of(true),
+      local,
+      'item',
+      this.type === 'none' ? { prefix, namespace: this.name.namespace } : undefined,
+    ))
+  }
+
+  get tupleLength(): number {
+    return widest(this.shape).tupleLength
+  }
+
+  /** Every form that an item may take. */
+  get items(): XmlNode[] {
+    const length = this.tupleLength + +(widest(this.shape).at(this.tupleLength) !== undefined)
+    return (this.#allItems ??= Array.from({ length }, (_, index) => this.item(index)).flat())
+  }
+}
+
+export interface XmlField {
+  key: string
+  shape: Shape
+  required: boolean
+  nodes: XmlNode[]
+}
+
+export class XmlModel {
+  readonly shape: Shape
+  readonly roots: XmlNode[]
+  /** The namespace of each prefix that the schema binds anywhere. */
+  readonly prefixes = new Map(Object.entries(KNOWN_PREFIXES))
+  readonly #nodes = new Map<Shape, Map<string, XmlNode[]>>()
+
+  constructor(shape: Shape) {
+    this.shape = shape
+    for (const { xml } of shape.family.nodes) {
+      const prefix = xml?.prefix ?? /^([^:]+):/.exec(xml?.name ?? '')?.[1]
+      if (prefix && xml!.namespace && !this.prefixes.has(prefix))
+        this.prefixes.set(prefix, xml!.namespace)
+    }
+    this.roots = this.nodesOf(shape, '', 'root')
+  }
+
+  /** @param inherited the namespace of an unwrapped list, which has no element but its items' */
+  nodesOf(
+    shape: Shape,
+    inferred: string,
+    place: 'root' | 'field' | 'item',
+    inherited?: Omit<Name, 'local'>,
+  ): XmlNode[] {
+    const known = this.#nodes.get(shape) ?? this.#nodes.set(shape, new Map()).get(shape)!
+    const key = `${place} ${inferred} ${inherited?.namespace}`
+    if (!known.has(key)) {
+      const nodes = variantsOf(shape).map((one) => new XmlNode(this, one, inferred, place))
+      for (const { name } of nodes)
+        if (name.namespace === undefined && !name.prefix) Object.assign(name, inherited)
+      known.set(key, nodes)
+    }
+    return known.get(key)!
+  }
+}
+
+/** Whether a schema is read and written by its own `xml` keywords, in place of the Rails dialect. */
+export function hasXmlRoot(shape: Shape | undefined): shape is Shape {
+  return (
+    !!shape &&
+    shape.family.has((node) => node.xml) &&
+    variantsOf(shape).every((one) => xmlOf(one).name !== undefined)
+  )
+}
+
+/** The nearest part has the last word, so that a use of a `$ref` can rename it. */
+export function xmlOf(shape: Shape): XmlObject {
+  return Object.assign({}, ...shape.parts.map((part) => part.xml).reverse())
+}
+
+const variants = new WeakMap<Shape, Shape[]>()
+
+/** A union's branches, each with what the schema says beside it. Null has no form of its own. */
+function variantsOf(shape: Shape): Shape[] {
+  let found = variants.get(shape)
+  if (found) return found
+  const [union, second] = shape.unions
+  const branches = second
+    ? []
+    : (union?.filter((one) =>
+        ['object', 'array', 'string', 'number', 'boolean'].some((type) => one.takes(type)),
+      ) ?? [])
+  const beside = shape.parts
+    .map(({ anyOf, oneOf, allOf, $ref, $dynamicRef, ...rest }) => rest)
+    .filter((rest) => Object.keys(rest).length > 0)
+  found =
+    branches.length > 0
+      ? branches.flatMap((one) => variantsOf(shape.family.all([...beside, one.node])))
+      : [shape]
+  variants.set(shape, found)
+  return found
+}

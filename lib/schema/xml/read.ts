@@ -1,0 +1,311 @@
+// Reads a document as its schema's `xml` keywords say. Values stay text, to be fitted as a form's are.
+
+import { Invalid } from '../../errors/invalid.js'
+import { toKey } from '../../formats/xml/names.js'
+import {
+  declare,
+  isDeclaration,
+  KNOWN_PREFIXES,
+  localOf,
+  namespaceOf,
+  type Namespaces,
+  prefixOf,
+  XSI,
+} from '../../formats/xml/namespaces.js'
+import type { SchemaReader } from '../../formats/xml/read.js'
+import { type Element, isBlank } from '../../formats/xml/syntax.js'
+import { type Fields, isFields, setField } from '../../support/objects.js'
+import { Matcher } from '../matcher.js'
+import { widest } from '../narrow.js'
+import type { Shape } from '../shape.js'
+import type { XmlField, XmlModel, XmlNode } from './model.js'
+
+/** An element or an attribute of the document, with its name resolved. */
+interface Found {
+  local: string
+  namespace: string
+  /** An attribute is given as an element that holds only text. */
+  element: Element
+  namespaces: Namespaces | undefined
+  /** Whether a field has taken it. */
+  taken: boolean
+}
+
+/** What is inside one element. */
+interface Inside {
+  owner: Found
+  attributes: Map<string, Found[]> | undefined
+  children: Map<string, Found[]> | undefined
+  isNil: boolean
+}
+
+export function schemaReader({ roots, shape }: XmlModel): SchemaReader {
+  const formsOf = (root: Found): XmlNode[] => roots.filter((node) => isNamed(root, node))
+  const spell = ({ local, namespace }: { local: string; namespace?: string }): string =>
+    `<${local}${namespace ? ` xmlns="${namespace}"` : ''}>`
+  return {
+    takes: (root) => formsOf(find(root, undefined)).length > 0,
+    read(element) {
+      const root = find(element, undefined)
+      if (formsOf(root).length > 0) return new Reading().value(formsOf(root), root, shape)
+      const wanted = [...new Set(roots.map(({ name }) => spell(name)))].join(' or ')
+      const detail = `must have the root ${wanted}, not ${spell({ local: root.local.slice(0, 60), namespace: root.namespace.slice(0, 200) })}`
+      throw new Invalid({}, { errors: [{ detail, pointer: '#' }] })
+    },
+  }
+}
+
+function find(element: Element, outer: Namespaces | undefined): Found {
+  const namespaces = declare(element.attributes, outer)
+  const { name } = element
+  return {
+    local: localOf(name),
+    namespace: namespaceOf(prefixOf(name), namespaces),
+    element,
+    namespaces,
+    taken: false,
+  }
+}
+
+function isNamed(found: Found, { name }: XmlNode): boolean {
+  return (
+    found.local === name.local &&
+    (name.namespace === undefined || name.namespace === found.namespace)
+  )
+}
+
+function open(owner: Found): Inside {
+  const { attributes = [], children } = owner.element
+  const inside: Inside = { owner, attributes: undefined, children: undefined, isNil: false }
+  const file = (byName: Map<string, Found[]>, found: Found): unknown =>
+    byName.get(found.local)?.push(found) ?? byName.set(found.local, [found])
+  for (let i = 0; i < attributes.length; i += 2) {
+    const [name, text] = [attributes[i]!, attributes[i + 1]!]
+    if (isDeclaration(name)) continue
+    const [prefix, local] = [prefixOf(name), localOf(name)]
+    const namespace = prefix && namespaceOf(prefix, owner.namespaces)
+    const element = { name, attributes: undefined, children: undefined, text, cdata: undefined }
+    if (namespace === XSI && local === 'nil') inside.isNil = /^\s*(?:true|1)\s*$/.test(text)
+    else
+      file((inside.attributes ??= new Map()), {
+        local,
+        namespace,
+        element,
+        namespaces: undefined,
+        taken: false,
+      })
+  }
+  for (const child of children ?? [])
+    file((inside.children ??= new Map()), find(child, owner.namespaces))
+  return inside
+}
+
+const isMarkup = ({ namespace }: Found): boolean =>
+  namespace === XSI || namespace === KNOWN_PREFIXES.xml
+
+class Reading {
+  readonly #matcher = new Matcher('text')
+  /** Each branch of a union reads the same elements, which would take exponential time. */
+  #known: Map<Element, Map<XmlNode[], unknown>> | undefined
+
+  /** @param forms those that have the element's name */
+  value(forms: XmlNode[], found: Found, shape: Shape, all = forms): unknown {
+    const { element } = found
+    const isBare = !element.children && !element.attributes
+    if (forms.length === 1)
+      return isBare && forms[0]!.holds === 'scalar'
+        ? element.text
+        : this.#as(forms[0]!, open(found), shape)
+
+    const known = (this.#known ??= new Map())
+    const readings = known.get(element) ?? known.set(element, new Map()).get(element)!
+    if (readings.has(all)) return readings.get(all)
+    const values = forms.map((form) => this.#as(form, open(found), shape))
+    const fitting = values.filter((value, index) => this.#matcher.fits(forms[index]!.shape, value))
+    const best = fitting.length > 0 ? fitting : values
+    // As in JSON, the value has the keys of every branch that it fits.
+    const value =
+      best.length > 1 && best.every(isFields)
+        ? best.reduce((first, next) => ({ ...next, ...first }))
+        : (best.find((one) => !isFields(one) || Object.keys(one).length > 0) ?? best[0])
+    return readings.set(all, value).get(all)
+  }
+
+  #as(node: XmlNode, inside: Inside, shape: Shape): unknown {
+    const { text, children } = inside.owner.element
+    const hasText = node.fields.some(({ nodes }) =>
+      nodes.some(({ type }) => type === 'text' || type === 'cdata'),
+    )
+    if (inside.isNil && !(hasText && (inside.attributes || !shape.takes('null')))) return null
+    if (node.holds === 'scalar') return children ? {} : text
+    if (node.holds === 'anything' && !children && !inside.attributes) return text
+    if (!children && !hasText && node.holds !== 'anything' && !isBlank(text)) return text // for the validator to refuse
+    if (node.holds === 'list') {
+      const items = this.#items(node, inside)
+      // Elements of another name must not pass for an empty list.
+      return items.length === 0 && children ? {} : items
+    }
+    const fields = this.#fields(node, inside)
+    this.#others(node, inside, fields)
+    return fields
+  }
+
+  #fields(node: XmlNode, inside: Inside): Fields {
+    const fields: Fields = {}
+    for (const field of node.fields) {
+      const value = this.#field(field, inside, node)
+      if (value !== undefined) setField(fields, field.key, value)
+    }
+    return fields
+  }
+
+  #field(
+    { nodes, shape, required }: Omit<XmlField, 'key'>,
+    inside: Inside,
+    parent: XmlNode,
+  ): unknown {
+    let empty: unknown
+    for (const node of nodes) {
+      const { type } = node
+      if (type === 'text' || type === 'cdata') return textOf(inside, node, shape, required)
+      if (type === 'none') {
+        const value =
+          node.holds === 'list' ? this.#items(node, inside, parent) : this.#fields(node, inside)
+        const [first, second] = Object.values(value)
+        if (
+          first === null &&
+          second === undefined &&
+          node.holds === 'list' &&
+          shape.takes('null') &&
+          !widest(node.shape).at(0)?.takes('null')
+        )
+          return null
+        if (
+          Object.values(value).some(
+            (one) => !Array.isArray(one) || one.length > 0 || node.holds === 'list',
+          )
+        )
+          return value
+        empty ??= value
+        continue
+      }
+      const found = take(
+        type === 'attribute' ? inside.attributes : inside.children,
+        node,
+        inside,
+        parent,
+      )
+      const values = found.map((one) =>
+        this.value(
+          nodes.length === 1
+            ? nodes
+            : nodes.filter((form) => form.type === type && isNamed(one, form)),
+          one,
+          shape,
+          nodes,
+        ),
+      )
+      // Two where one is wanted are for the validator to refuse.
+      if (values.length > 0) return values.length === 1 ? values[0] : values
+      if (type === 'attribute' && shape.takes('null')) empty = null
+    }
+    return required ? empty : undefined
+  }
+
+  #items(list: XmlNode, inside: Inside, parent = list): unknown[] {
+    const forms = list.items
+    const found =
+      forms.length === 1
+        ? take(inside.children, forms[0]!, inside, parent)
+        : inOrder(
+            inside,
+            forms.flatMap((form) => take(inside.children, form, inside, parent)),
+          )
+    return found.map((one, index) => {
+      const all = list.item(index)
+      const named = all.length === 1 ? all : all.filter((form) => isNamed(one, form))
+      return this.value(
+        named.length > 0 ? named : all,
+        one,
+        widest(list.shape).at(index) ?? all[0]!.shape,
+        all,
+      )
+    })
+  }
+
+  /** A record's keys, and those that a strict object is to refuse. */
+  #others(node: XmlNode, inside: Inside, fields: Fields): void {
+    const layout = widest(node.shape)
+    if (!layout.strict && !layout.isOpen) return
+    for (const [local, all] of [...(inside.children ?? []), ...(inside.attributes ?? [])]) {
+      const key = toKey(local, false)
+      const [first] = all.filter((one) => !one.taken && !isMarkup(one))
+      if (!first || layout.keys.has(key) || Object.hasOwn(fields, key)) continue
+      const nodes = node.entry(key)
+      const isAttribute = !inside.children?.has(local)
+      const value =
+        nodes && !isAttribute
+          ? this.#field({ nodes, shape: layout.at(key)!, required: false }, inside, node)
+          : first.element.text
+      if (value !== undefined) setField(fields, key, value)
+    }
+    const { text } = inside.owner.element
+    if (node.holds === 'anything' && !isBlank(text)) fields['#text'] = text
+  }
+}
+
+/**
+ * What has a node's name. Where the schema gives no namespace, another field's is left to it, and
+ * one in the parent's own namespace beats a foreign one.
+ */
+function take(
+  byName: Map<string, Found[]> | undefined,
+  node: XmlNode,
+  { owner }: Inside,
+  parent: XmlNode,
+): Found[] {
+  let found = byName?.get(node.name.local) ?? []
+  if (node.name.namespace !== undefined) found = found.filter((one) => isNamed(one, node))
+  else if (found.some(({ namespace }) => namespace !== '')) {
+    const rivals = parent.fields.flatMap(({ nodes }) =>
+      nodes.flatMap((one) => (one.type === 'none' && one.holds === 'list' ? one.items : one)),
+    )
+    found = found.filter(
+      (one) =>
+        !isMarkup(one) &&
+        !rivals.some(
+          (rival) =>
+            rival.type === node.type && rival.name.namespace !== undefined && isNamed(one, rival),
+        ),
+    )
+    const near = found.filter(({ namespace }) => namespace === '' || namespace === owner.namespace)
+    if (near.length > 0) found = near
+  }
+  for (const one of found) one.taken = true
+  return found
+}
+
+function inOrder({ owner }: Inside, found: Found[]): Found[] {
+  const byElement = new Map(found.map((one) => [one.element, one]))
+  return (owner.element.children ?? []).flatMap((child) => byElement.get(child) ?? [])
+}
+
+function textOf(
+  { owner, isNil }: Inside,
+  node: XmlNode,
+  shape: Shape,
+  required: boolean,
+): string | null | undefined {
+  const { text, cdata, children } = owner.element
+  if (isNil) return null
+  // Indentation around a CDATA section, or between elements, is not the value.
+  if (
+    node.type === 'cdata' &&
+    cdata !== undefined &&
+    !text.includes('\r') &&
+    text.trim() === cdata.trim()
+  )
+    return cdata
+  if (text !== '' && !(children && isBlank(text))) return text
+  return !required ? undefined : children && shape.takes('null') ? null : ''
+}

@@ -3,7 +3,7 @@
 import { openSync, writeSync } from 'node:fs'
 import { Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { authorize, basicAuth, type Context, createApp, pooled } from 'restmap'
+import { authorize, basicAuth, type Context, createApp, pooled, serverEvent } from 'restmap'
 
 const order = {
   type: 'object',
@@ -11,12 +11,26 @@ const order = {
   properties: { id: { type: 'string' }, quantity: { type: 'integer' }, note: { type: 'string' } },
 } as const
 
+const row = {
+  type: 'object',
+  properties: { id: { type: 'string' }, n: { type: 'integer' } },
+} as const
+
+const tick = {
+  type: 'object',
+  properties: { ...row.properties, at: { type: 'integer' }, pid: { type: 'integer' } },
+} as const
+
+// Slow enough that a proxy which buffered would hold an event for seconds.
+const TICK_MS = 100
+
 class NoSuchRecord extends Error {}
 
 export async function buildApp(ledgerPath: string) {
   const ledger = openSync(ledgerPath, 'a')
   const apply = (id: string): number => writeSync(ledger, `${id}\n`)
   const instances = { created: 0, disposed: 0 }
+  const generators = { running: 0 }
 
   class Orders {
     static schemas = { create: { params: order }, update: { params: order } }
@@ -39,8 +53,39 @@ export async function buildApp(ledgerPath: string) {
     }
   }
 
+  async function* rows(id: string) {
+    if (id.startsWith('missing')) throw new NoSuchRecord()
+    generators.running++
+    try {
+      for (let n = 0; n < 3; n++) yield await sleep(3, { id, n, secret: 'x' })
+    } finally {
+      generators.running--
+    }
+  }
+
+  class Export {
+    static schemas = { get: { yields: row } }
+
+    async *get({ params }: Context<{ id: string }>) {
+      yield* rows(params.id)
+    }
+  }
+
+  class Feed {
+    static schemas = { get: { yields: tick } }
+
+    async *get({ params, request, signal }: Context<{ id: string }>) {
+      for (let n = Number(request.headers['last-event-id'] ?? 0) + 1; ; n++) {
+        const data = { id: params.id, n, at: Date.now(), pid: process.pid, secret: 'x' }
+        yield serverEvent(data, { id: n, name: 'tick', retry: 50 })
+        await sleep(TICK_MS, undefined, { signal })
+      }
+    }
+  }
+
   // It keeps the id on the instance, so two requests that shared one would get one answer.
   class Report {
+    static schemas = { put: { yields: row } }
     #id = ''
 
     async post({ params, signal }: Context<{ id: string }>) {
@@ -54,6 +99,11 @@ export async function buildApp(ledgerPath: string) {
       this.#id = params.id
       reply.type('text/plain')
       return Readable.from(this.#lines())
+    }
+
+    async *put({ params }: Context<{ id: string }>) {
+      this.#id = params.id
+      for await (const { n } of rows(params.id)) yield { id: this.#id, n }
     }
 
     async *#lines() {
@@ -70,7 +120,12 @@ export async function buildApp(ledgerPath: string) {
 
   const app = await createApp({ trustProxy: '127.0.0.1' })
   app.rescue(NoSuchRecord, 404)
-  app.resources({ '/orders': Orders, '/reports/{id}': reports })
+  app.resources({
+    '/orders': Orders,
+    '/reports/{id}': reports,
+    '/exports/{id}': Export,
+    '/feeds/{id}': Feed,
+  })
   await app.register(async function signedIn(scope) {
     await scope.register(basicAuth, {
       verify: async (username, password) => password === `key-${username}` && { username },
@@ -81,7 +136,7 @@ export async function buildApp(ledgerPath: string) {
     })
     scope.resources({ '/accounts/{username}': { name: 'Account', get: (ctx) => ctx.principal } })
   })
-  return { app, reports, instances }
+  return { app, reports, instances, generators }
 }
 
 function owns(principal: unknown, params: { username?: unknown }): boolean {

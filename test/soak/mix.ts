@@ -74,6 +74,31 @@ const stream = (id: string): Job => ({
   pooled: true,
 })
 
+const LISTS: [type: string, text: (id: string) => string][] = [
+  [JSON_TYPE, (id) => `[${rows((n) => `{"id":"${id}","n":${n}}`, ',')}]`],
+  [
+    XML_TYPE,
+    (id) => list(rows((n) => `<object><id>${id}</id><n type="integer">${n}</n></object>`)),
+  ],
+  ['application/x-ndjson', (id) => rows((n) => `{"id":"${id}","n":${n}}\n`)],
+  ['text/event-stream', (id) => rows((n) => `data: {"id":"${id}","n":${n}}\n\n`)],
+]
+const rows = (row: (n: number) => string, between = ''): string => [0, 1, 2].map(row).join(between)
+const list = (xml: string): string =>
+  `<?xml version="1.0" encoding="UTF-8"?>\n<objects type="array">${xml}</objects>`
+
+function values(id: string, n: number): Job {
+  const [accept, text] = LISTS[n % LISTS.length]!
+  return { path: `/exports/${id}`, headers: { accept }, status: 200, text: text(id) }
+}
+
+const pooledValues = (id: string, n: number): Job => ({
+  ...values(id, n),
+  method: 'PUT',
+  path: `/reports/${id}`,
+  pooled: true,
+})
+
 function kind(name: string, share: number, job: Kind['job'], more?: Partial<Kind>): Kind {
   return { name, share, job, ...more }
 }
@@ -137,6 +162,14 @@ export const MIX: Kind[] = [
   kind('hang-up', 5, (id, n) => ({ ...write(id, n), hangUp: n % 3 })),
   kind('hang-up', 8, (id, n) => ({ ...report(id), hangUp: n % 20 })),
   kind('hang-up', 8, (id, n) => ({ ...stream(id), hangUp: n % 20 })),
+  kind('hang-up', 4, (id, n) => ({ ...values(id, n), hangUp: n % 13 })),
+  kind('hang-up', 4, (id, n) => ({ ...values(id, n), hangUp: n % 13 }), { direct: true }),
+  kind('hang-up', 4, (id, n) => ({ ...pooledValues(id, n), hangUp: n % 13 })),
+  kind('stream of values', 40, values),
+  kind('not found', 4, (id) =>
+    refused({ path: `/exports/missing${id}`, status: 0, text: '' }, 404),
+  ),
+  kind('pooled', 8, pooledValues),
   kind('pooled', 12, report),
   kind('pooled', 12, stream),
   kind('pool overload', 1, report, { burst: 48 }),

@@ -10,10 +10,12 @@ export interface Vitals {
   pool: { size: number; inUse: number; waiting: number }
   created: number
   disposed: number
+  /** Exports that have begun, and not yet run their `finally`. */
+  generators: number
 }
 
 const [port, ledgerPath, drainMs] = process.argv.slice(2)
-const { app, reports, instances } = await buildApp(ledgerPath!)
+const { app, reports, instances, generators } = await buildApp(ledgerPath!)
 
 function vitals(): Vitals {
   // What the first collection finalizes, only the second frees.
@@ -22,7 +24,7 @@ function vitals(): Vitals {
   const { heapUsed } = process.memoryUsage()
   const code = getHeapCodeStatistics()
   const heap = heapUsed - code.code_and_metadata_size - code.bytecode_and_metadata_size
-  return { heap, pool: reports.stats, ...instances }
+  return { heap, pool: reports.stats, ...instances, generators: generators.running }
 }
 
 let draining = false

@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { parseArgs } from 'node:util'
+import { Feeds } from './feeds.js'
 import { Load } from './load.js'
 import { findNginx, startNginx } from './nginx.js'
 import { freePorts } from './ports.js'
@@ -61,6 +62,7 @@ async function soak(): Promise<boolean> {
   const lives: Life[] = []
   const first = await Promise.all(ports.map(launch))
   for (const replica of first) await inService(replica, proxy)
+  const feeds = new Feeds(proxy)
   const worn = await work(first)
 
   const second: Replica[] = []
@@ -76,13 +78,15 @@ async function soak(): Promise<boolean> {
   await loading
   const duringRestart = tally.sent - beforeRestart
 
-  const last = (await work(second)).map(async ({ replica, ...heaps }) => {
+  const wornAgain = await work(second)
+  await feeds.close()
+  const last = wornAgain.map(async ({ replica, ...heaps }) => {
     return { ...heaps, closed: await replica.stop(), log: replica.log }
   })
   lives.push(...(await Promise.all(last)))
   const ledger = readFileSync(ledgerPath, 'utf8').split('\n').slice(0, -1)
   const seconds = (performance.now() - started) / 1000
-  return report({ tally, seconds, duringRestart, ledger, lives })
+  return report({ tally, seconds, duringRestart, ledger, lives, feeds: feeds.figures })
 }
 
 const overdue = sleep(plan.minutes * 60_000).then(() => {

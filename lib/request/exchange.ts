@@ -89,6 +89,7 @@ export class Exchange {
   /** Ends an event stream as if it had no more to say, so that its client reconnects. */
   endStreams(): void {
     this.isEnding = true
+    ;(this.reply as { sse?: { close?(): void } }).sse?.close?.()
     for (const source of this.sources?.values() ?? []) source.stop()
     if (this.endpoint!.schemas.yields !== undefined && !this.signal.aborted)
       this.#controller!.abort()

@@ -48,6 +48,7 @@ export class Fate {
   endGuard(reply: FastifyReply): boolean {
     // An arrow that ends in `reply.header(…)` returns the reply without meaning to answer.
     if (this.#headerSet && reply.statusCode < 300) this.dropPromise()
+    if (reply.raw.listenerCount('unpipe') > 0) this.notePlugin(true) // a stream is piped to it
     const halts = this.promised || this.isTaken(reply)
     this.pass(halts ? 'halted' : 'filters')
     return halts

@@ -42,9 +42,14 @@ export function reportLate(exchange: Exchange, error: Error): void {
   logFailure(exchange, error, 'error after the response had begun')
   report(exchange, error)
   const { raw, sent } = exchange.reply
-  // Cutting the connection is the only way left to say that the response is incomplete.
-  if ((raw.headersSent || sent) && !raw.writableEnded) {
-    // Without an error, HTTP/2 would call it a clean end.
-    raw.destroy(exchange.request.raw.httpVersionMajor === 2 ? error : undefined)
-  }
+  if ((raw.headersSent || sent) && !raw.writableEnded) cut(exchange, error)
+}
+
+/** The only way left to say that a response is incomplete. */
+function cut({ request, reply }: Exchange, error: Error): void {
+  const { httpVersion, socket } = request.raw
+  // HTTP/1.0 takes a closed connection for a clean end, and HTTP/2 a stream closed without an error.
+  if (httpVersion === '1.0' && socket?.remotePort && !('encrypted' in socket))
+    socket.resetAndDestroy()
+  reply.raw.destroy(httpVersion === '2.0' ? error : undefined)
 }

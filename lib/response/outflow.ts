@@ -50,7 +50,8 @@ export class Outflow extends Readable {
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
     clearInterval(this.#heartbeat)
-    this.#source.stop()
+    // The exchange logs a failure, when it waits for this.
+    this.#source.close().catch(() => {})
     done(error)
   }
 

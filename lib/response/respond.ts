@@ -61,7 +61,12 @@ function sendYielded(exchange: Exchange, value: unknown, ownType: string | undef
   const { reply, offer, format: chosen } = exchange
   const type = ownType === undefined ? chosen.type : mediaTypeOf(ownType)
   const writer = STREAM_TYPES.includes(type) ? format(type) : offer!.forType(type)
-  const isBytes = isBinary(value) && (!writer || !isIterable(value) || ArrayBuffer.isView(value))
+  const isBytes =
+    isBinary(value) &&
+    (!writer ||
+      !isIterable(value) ||
+      ArrayBuffer.isView(value) ||
+      (ownType !== undefined && Reflect.get(value, 'readableObjectMode') === false))
   if (isBytes || typeof value === 'string') return false
   if (!isIterable(value)) {
     if (exchange.fate.turn !== 'action') return false

@@ -1,7 +1,7 @@
 // Results that are bytes, or that give them over time. Each stream belongs to its exchange, which
 // closes it when the response is over, whether or not it was sent.
 
-import { Readable } from 'node:stream'
+import { finished, type Readable } from 'node:stream'
 import { asError } from '../errors/convert.js'
 import { mediaTypeOf } from '../formats/offer.js'
 import type { Exchange } from '../request/exchange.js'
@@ -45,8 +45,8 @@ export function sourceOf(exchange: Exchange, stream: object): Source {
   const known = stream instanceof Source ? stream : sources.get(stream)
   if (known) return known
   // A stream that fails before it is sent, or is never sent, would end the process.
-  if (stream instanceof Readable) stream.on('error', () => {})
-  const source = new Source(stream)
+  if ('pipe' in stream) (stream as Readable).on?.('error', () => {})
+  const source = new Source(stream, !!exchange.lender)
   if (exchange.isEnding) source.stop()
   return sources.set(stream, source).get(stream)!
 }
@@ -54,6 +54,8 @@ export function sourceOf(exchange: Exchange, stream: object): Source {
 export function sendBinary(exchange: Exchange, value: object): void {
   const { reply } = exchange
   if (value instanceof Blob) value = value.stream()
+  // Fastify would set it only after the onSend hooks have looked.
+  if (value instanceof Response) reply.raw.statusCode = value.status
   if (value instanceof Response) return exchange.send(value.body ? relayed(exchange, value) : value)
   if (!isStream(value)) {
     exchange.sources ??= new Map() // the bytes may be a pooled instance's own
@@ -62,7 +64,7 @@ export function sendBinary(exchange: Exchange, value: object): void {
   const isLive = isEventStream(reply.getHeader('content-type'))
   const { pipe, readableObjectMode } = value as Partial<Readable>
   // A Node stream of bytes needs no looking after.
-  const asItIs = pipe && (!isIterable(value) || (!readableObjectMode && !isLive))
+  const asItIs = pipe && (!isIterable(value) || (readableObjectMode === false && !isLive))
   if (!asItIs) return sendItems(exchange, value, CHUNKS, isLive)
   sourceOf(exchange, value)
   sendStream(exchange, value as Readable)
@@ -85,10 +87,16 @@ export function sendItems(
   sendStream(exchange, outflow)
 }
 
+const ONLY_HTTP_1 = ['connection', 'keep-alive', 'proxy-connection', 'transfer-encoding', 'upgrade']
+
 function sendStream(exchange: Exchange, stream: Readable): void {
+  const { request, reply } = exchange
+  // Node would throw as it writes them, where nothing can catch it.
+  if (request.raw.httpVersionMajor === 2) for (const name of ONLY_HTTP_1) reply.removeHeader(name)
   // Before the headers are out, Fastify makes an error response of a stream's failure.
-  stream.on('error', (error) => {
-    if (exchange.reply.raw.headersSent && !isOver(exchange.reply)) reportLate(exchange, error)
+  finished(stream, { writable: false }, (error) => {
+    if (error && reply.raw.headersSent && !reply.raw.writableEnded && !isOver(reply))
+      reportLate(exchange, error)
   })
   exchange.send(stream)
 }

@@ -16,7 +16,26 @@ export function watchReply(exchange: Exchange): FastifyReply {
   reply.code = reply.status = code
   reply.header = header
   reply.then = then
-  return Object.assign(reply, pluginMethodsOf(Object.getPrototypeOf(reply)))
+  reply.callNotFound = callNotFound
+  const methods = pluginMethodsOf(Object.getPrototypeOf(reply))
+  for (const name in methods)
+    if (!Object.hasOwn(reply, name)) Reflect.set(reply, name, methods[name])
+  return reply
+}
+
+/** Learns only that someone has sent, a hook or a timeout say. `reply.sent` waits for async hooks. */
+export function noteSends({ reply }: Exchange): void {
+  if (!Object.hasOwn(reply, 'send')) reply.send = sendAsItIs
+}
+
+function sendAsItIs(this: FastifyReply, payload?: unknown): FastifyReply {
+  exchangeOf(this.request).fate.send()
+  return (Object.getPrototypeOf(this) as FastifyReply).send.call(this, payload)
+}
+
+function callNotFound(this: FastifyReply): void {
+  exchangeOf(this.request).fate.notePlugin(true)
+  return (Object.getPrototypeOf(this) as FastifyReply).callNotFound.call(this)
 }
 
 /** Of @fastify/static, @fastify/view and @fastify/reply-from. They send after they have returned. */

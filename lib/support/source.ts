@@ -8,6 +8,7 @@ import type { Fields } from './objects.js'
 type Step = IteratorResult<unknown>
 
 const DONE: Step = { done: true, value: undefined }
+const cutShort = (): Error => new DOMException('The stream was cut short.', 'AbortError')
 
 export function isIterable(value: unknown): value is Iterable<unknown> | AsyncIterable<unknown> {
   return (
@@ -23,6 +24,8 @@ export function isGenerator(value: object): boolean {
 
 export class Source {
   readonly #origin: object
+  readonly #patient: boolean
+  #last: Eventually<Step> = DONE
   #iterator: { next(): Eventually<Step>; return?(): unknown } | undefined
   #reader: ReadableStreamDefaultReader | undefined
   /** A step that was taken early. */
@@ -32,15 +35,17 @@ export class Source {
   #interrupt: (() => void) | undefined
   #stopped = false
 
-  constructor(origin: object) {
+  /** @param patient whether closing waits for a web stream's `pull` as well */
+  constructor(origin: object, patient: boolean) {
     this.#origin = origin
+    this.#patient = patient
   }
 
   next(): Eventually<Step> {
     const first = this.#first
     this.#first = undefined
     if (first) return first
-    return this.#stopped ? DONE : (this.#iterator ??= this.#open()).next()
+    return this.#stopped ? DONE : (this.#last = (this.#iterator ??= this.#open()).next())
   }
 
   /** As `next`, but `stop` ends the wait. */
@@ -56,10 +61,16 @@ export class Source {
   /** Runs a generator up to its first `yield`, and keeps that item for `next`. */
   prime(): Eventually<this> {
     return andThen(this.nextOrStop(), (step) => {
+      if (step === DONE) throw cutShort()
       if (step.done && step.value instanceof Error) throw step.value
       this.#first = step
       return this
     })
+  }
+
+  /** Whether it was primed, and ended without a `yield`. */
+  get isEmpty(): boolean {
+    return this.#first?.done === true
   }
 
   /** Gives no more, as if it had come to its end. */
@@ -68,19 +79,39 @@ export class Source {
     this.#interrupt?.()
   }
 
-  /**
-   * Resolves when its code has all ended, `finally` blocks too.
-   *
-   * @param patient whether to wait for a web stream's `pull` as well
-   */
-  close(patient = false): Promise<void> {
+  /** Resolves when its code has all ended, `finally` blocks too. */
+  close(): Promise<void> {
     this.stop()
-    return (this.#closed ??= this.#close(patient))
+    return (this.#closed ??= this.#close())
   }
 
-  /** So that a filter can read a generator that has been primed. */
+  /** As `close`, but gives up on a generator that is still waiting for its next item after `ms`. */
+  async closeOrGiveUp(ms: number): Promise<void> {
+    const timer = new AbortController()
+    const closed = this.close().catch(() => {})
+    const moves = Promise.resolve(this.#last).then(
+      () => true,
+      () => true,
+    )
+    if (await Promise.race([moves, closed, sleep(ms, false, { ref: false, signal: timer.signal })]))
+      await closed
+    timer.abort()
+  }
+
+  // These two let a filter read a generator that has been primed.
   [Symbol.asyncIterator](): AsyncIterator<unknown> {
-    return { next: async () => this.next(), return: () => this.close().then(() => DONE) }
+    const next = async (): Promise<Step> => {
+      const step = await this.next()
+      if (step === DONE) throw cutShort() // a part must not be taken for the whole
+      return step
+    }
+    return { next, return: () => this.close().then(() => DONE) }
+  }
+
+  [Symbol.iterator](): Iterator<unknown> {
+    if (Symbol.asyncIterator in this.#origin)
+      throw new TypeError('The generator is async. Use for await.')
+    return { next: () => this.next() as Step }
   }
 
   #open(): { next(): Eventually<Step> } {
@@ -91,12 +122,12 @@ export class Source {
     return { next: () => reader.read() as Promise<Step> }
   }
 
-  async #close(patient: boolean): Promise<void> {
+  async #close(): Promise<void> {
     const origin = this.#origin
     if (origin instanceof ReadableStream) {
       // One that is locked belongs to whoever piped it.
       const reader = this.#reader ?? (origin.locked ? undefined : origin.getReader())
-      return reader && cancel(origin, reader, patient)
+      return reader && cancel(origin, reader, this.#patient)
     }
     if (!('pipe' in origin))
       return void (await (this.#iterator ?? (origin as Partial<Generator>)).return?.(undefined))

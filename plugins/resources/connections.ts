@@ -11,8 +11,8 @@ import { rootOf } from '../../lib/support/scope.js'
 export class Connections {
   readonly #scope: FastifyInstance
   readonly #servers = new Set<Server>()
-  /** Each connection, with its test of whether a request has begun on it. */
-  readonly #sockets = new Map<Socket, () => boolean>()
+  /** Each connection, with the socket that HTTP is spoken on: under TLS, none until the handshake. */
+  readonly #sockets = new Map<Socket, (Socket & { alpnProtocol?: unknown }) | undefined>()
   readonly #sessions = new Set<Http2Session>()
   /** How many were cut in the middle of something. */
   cut = 0
@@ -29,19 +29,27 @@ export class Connections {
 
   /** Fastify closes the others only after its first server has closed, and does not wait for them. */
   stopListening(): void {
+    for (const server of this.#servers) server.closeIdleConnections = () => this.#closeIdle(server)
     for (const server of this.#others()) server.close()
   }
 
   /** @param alsoEnd which to end besides the idle: those that never spoke, or all */
   sweep(alsoEnd?: 'silent' | 'all'): void {
-    // An HTTP/2 server that allows HTTP/1.1 keeps the same books, but lacks the method.
-    for (const server of this.#servers) Server.prototype.closeIdleConnections.call(server)
+    for (const server of this.#servers) this.#closeIdle(server)
     for (const session of this.#sessions) session.close()
-    for (const [socket, hasSpoken] of alsoEnd ? this.#sockets : []) {
-      if (socket.destroyed || (alsoEnd === 'silent' && hasSpoken())) continue
-      if (hasSpoken()) this.cut++
+    for (const [socket, inner] of alsoEnd ? this.#sockets : []) {
+      const hasSpoken = !!inner && (inner.alpnProtocol === 'h2' || inner.bytesRead > 0)
+      if (socket.destroyed || (alsoEnd === 'silent' && hasSpoken)) continue
+      if (hasSpoken) this.cut++
       socket.destroy()
     }
+  }
+
+  /** Node takes a connection for idle once its response has been ended, though not all has gone out. */
+  #closeIdle(server: Server): void {
+    for (const socket of this.#sockets.values()) if (socket && socket.writableLength > 0) return
+    // An HTTP/2 server that allows HTTP/1.1 keeps the same books, but lacks the method.
+    Server.prototype.closeIdleConnections.call(server)
   }
 
   /** Where localhost has two addresses, Fastify opens a second server, and has no public way to it. */
@@ -57,15 +65,11 @@ export class Connections {
     this.#servers.add(server)
     const isSecure = server instanceof TlsServer
     server.on('connection', (socket: Socket) => {
-      this.#sockets.set(socket, () => !isSecure && socket.bytesRead > 0)
+      this.#sockets.set(socket, isSecure ? undefined : socket)
       socket.once('close', () => this.#sockets.delete(socket))
     })
     server.on('secureConnection', (socket: TLSSocket & { _parent: Socket }) => {
-      if (this.#sockets.has(socket._parent))
-        this.#sockets.set(
-          socket._parent,
-          () => socket.alpnProtocol === 'h2' || socket.bytesRead > 0,
-        )
+      if (this.#sockets.has(socket._parent)) this.#sockets.set(socket._parent, socket)
     })
     server.on('session', (session: Http2Session) => {
       this.#sessions.add(session.once('close', () => this.#sessions.delete(session)))

@@ -14,7 +14,7 @@ export const ANSWERED = new Error('The request has been answered already.')
 export function answer(exchange: Exchange, result: unknown): void {
   if (result instanceof Error) return fail(exchange, result)
   const { reply } = exchange
-  if (exchange.responding || exchange.fate.turn === 'rescue') return void adopt(exchange, result)
+  if (exchange.fate.isTaken(reply)) return void adopt(exchange, result)
   // `return reply` means that the app will send, unless its status leaves nothing to send.
   if (exchange.fate.promised && result === undefined && reply.statusCode !== 204) return
 

@@ -4,8 +4,9 @@
 import { asError } from '../../lib/errors/convert.js'
 import { NotAcceptable } from '../../lib/errors/statuses.js'
 import type { Exchange } from '../../lib/request/exchange.js'
+import { hooksOf } from '../../lib/request/hooks.js'
 import { EVENT_STREAM } from '../../lib/response/events.js'
-import { watchReply } from '../../lib/response/watch-reply.js'
+import { noteSends } from '../../lib/response/watch-reply.js'
 import { andThen, attempt, isPending } from '../../lib/support/eventually.js'
 import { contextOf } from './context.js'
 import { answer, fail } from './outcome.js'
@@ -19,6 +20,8 @@ export function admit(plan: Plan, exchange: Exchange, done: () => void): void {
   exchange.offer = plan.offer
   exchange.xmlReader = plan.xmlReader
   exchange.filterResult = plan.filterResult
+  const hooks = hooksOf(request)
+  if (hooks.handlerTimeout > 0 || hooks.preValidation || hooks.preHandler) noteSends(exchange)
   if (!fitsTemplate(plan.endpoint.template, request)) return void reply.callNotFound()
   attempt(
     () =>
@@ -41,8 +44,8 @@ const STEPS: ((plan: Plan, exchange: Exchange, previous: never) => unknown)[] = 
 export function serve(plan: Plan, exchange: Exchange): void {
   exchange.fate.pass('filters')
   plan.traffic.enter(exchange)
-  if (exchange.format.type === EVENT_STREAM && plan.endpoint.schemas.yields !== undefined)
-    plan.traffic.watchLive(exchange)
+  // A feed may wait long for its first event. Any other action gets to finish.
+  if (plan.isFeed && exchange.format.type === EVENT_STREAM) plan.traffic.watchLive(exchange)
   run(plan, exchange, 0, undefined)
 }
 
@@ -53,7 +56,7 @@ function run(plan: Plan, exchange: Exchange, at: number, value: unknown): void {
       value = STEPS[at++]!(plan, exchange, value as never)
       if (!isPending(value)) continue
       // While the action waits its turn, a timeout or a hook may answer in its place.
-      if (exchange.fate.turn === 'filters') watchReply(exchange)
+      if (exchange.fate.turn === 'filters') noteSends(exchange)
       return void Promise.resolve(value).then(
         (result) => run(plan, exchange, at, result),
         (error) => run(plan, exchange, STEPS.length, asError(error)),
@@ -63,7 +66,7 @@ function run(plan: Plan, exchange: Exchange, at: number, value: unknown): void {
     value = asError(error)
   }
   plan.traffic.warnIfClosing(exchange)
-  answer(exchange, value)
+  if (!exchange.upgrade || exchange.fate.turn !== 'action') answer(exchange, value)
   exchange.onAnswered?.()
   exchange.release() // the instance goes back once nothing else holds it
 }

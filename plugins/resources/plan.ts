@@ -13,7 +13,7 @@ import { whenOver } from '../../lib/request/hang-up.js'
 import { Inputs } from '../../lib/request/inputs.js'
 import { bySchema, ownTypes } from '../../lib/response/encoders.js'
 import { sourceOf } from '../../lib/response/streams.js'
-import type { Eventually } from '../../lib/support/eventually.js'
+import { andThen, type Eventually } from '../../lib/support/eventually.js'
 import { chain, halt, type Step } from './chain.js'
 import { contextOf } from './context.js'
 import { ANSWERED } from './outcome.js'
@@ -26,6 +26,7 @@ type Actions = Record<string, (context: Context) => unknown>
 export class Plan {
   readonly endpoint: Endpoint
   readonly traffic: Traffic
+  readonly isFeed: boolean
   // These wait for `prepare`, since the scope may gain formats, filters and tables until then.
   access!: Access
   offer!: Offer
@@ -42,6 +43,9 @@ export class Plan {
   constructor(endpoint: Endpoint, traffic: Traffic) {
     this.endpoint = endpoint
     this.traffic = traffic
+    this.isFeed =
+      endpoint.method === 'GET' &&
+      (endpoint.schemas.yields !== undefined || 'sse' in endpoint.route)
   }
 
   async prepare(): Promise<void> {
@@ -70,7 +74,10 @@ export class Plan {
       if (exchange.upgrade) return exchange.upgrade()
       const result = (exchange.instance as Actions)[action]!(contextOf(exchange))
       // Up to its first yield, a generator is an ordinary action.
-      return this.#isGenerator ? sourceOf(exchange, result as object).prime() : result
+      if (!this.#isGenerator) return result
+      return andThen(sourceOf(exchange, result as object).prime(), (source) =>
+        source.isEmpty && exchange.fate.promised ? undefined : source,
+      )
     }
     const chainFor = (as: string): Step =>
       chain(

@@ -17,8 +17,8 @@ import { Connections } from './connections.js'
 const POLL_MS = 10
 /** How long a connection that has sent nothing, a browser's spare say, gets to begin a request. */
 const SILENCE_MS = 250
-/** How long `close()` waits for the `finally` of a generator, which may be deaf to its signal. */
-const CLEAN_UP_MS = 500
+/** How long `close()` waits for a generator that is deaf to its signal, or a reader who has stalled. */
+const DEAF_MS = 500
 
 export class Traffic implements Keeper {
   readonly #scope: FastifyInstance
@@ -51,7 +51,10 @@ export class Traffic implements Keeper {
 
   onIdle(exchange: Exchange): void {
     const { lender, instance, sources, reply } = exchange
-    if (sources || (!reply.raw.writableEnded && (lender || exchange.fate.promised))) {
+    if (
+      sources ||
+      (!reply.raw.writableEnded && !exchange.upgrade && (lender || exchange.fate.promised))
+    ) {
       // What is still going out may be the instance's own buffer, or come from its own stream.
       return whenOver(reply, () => void this.#closeStreams(exchange))
     }
@@ -61,23 +64,13 @@ export class Traffic implements Keeper {
 
   async #closeStreams(exchange: Exchange): Promise<void> {
     const { lender, instance, sources = new Map<object, Source>() } = exchange
-    const closed = Promise.all(
-      [...sources.values()].map((source) =>
-        source
-          .close(!!lender)
-          .catch(
-            (error) =>
-              isAbort(asError(error)) ||
-              logFailure(exchange, error, 'a stream failed as it closed'),
-          ),
-      ),
-    ).then(() => lender?.release(instance!))
-    let timer: NodeJS.Timeout | undefined
-    await Promise.race([
-      closed,
-      new Promise((resolve) => (timer = setTimeout(resolve, CLEAN_UP_MS).unref())),
-    ])
-    clearTimeout(timer)
+    const all = [...sources.values()]
+    const logged = (error: unknown): unknown =>
+      isAbort(asError(error)) || logFailure(exchange, error, 'a stream failed as it closed')
+    void Promise.all(all.map((source) => source.close().catch(logged))).then(() =>
+      lender?.release(instance!),
+    )
+    await Promise.all(all.map((source) => source.closeOrGiveUp(DEAF_MS)))
     this.#running--
   }
 
@@ -93,6 +86,9 @@ export class Traffic implements Keeper {
     connections.stopListening()
     for (const exchange of this.#live) exchange.endStreams()
     const poll = setInterval(() => {
+      if (performance.now() > start + DEAF_MS)
+        for (const { reply, isEnding } of this.#live)
+          if (isEnding && reply.raw.headersSent) reply.raw.destroy()
       connections.sweep(
         isLate() ? 'all' : performance.now() > start + SILENCE_MS ? 'silent' : undefined,
       )

@@ -3,10 +3,12 @@
 import { execFileSync } from 'node:child_process'
 import dns from 'node:dns'
 import { once } from 'node:events'
-import { writeFileSync } from 'node:fs'
+import { createReadStream, writeFileSync } from 'node:fs'
 import http2 from 'node:http2'
 import { connect } from 'node:net'
 import { join } from 'node:path'
+import { PassThrough } from 'node:stream'
+import { pipeline } from 'node:stream/promises'
 import tls from 'node:tls'
 import sse from '@fastify/sse'
 import fastifyStatic from '@fastify/static'
@@ -25,6 +27,7 @@ t.test('a guard that has begun to answer halts', async (t) => {
     { before: async ({ reply }) => void reply.download('login.html') },
     { before: ({ reply }) => reply.header('a', 'b').later('sign in') },
     { around: ({ reply }, next) => (reply.sendFile('login.html'), next()) },
+    { before: ({ reply }) => void createReadStream(join(folder, 'login.html')).pipe(reply.raw) },
     { around: ({ reply }, next) => (reply.send('sign in'), next()) },
   ]) {
     const app = await build(t, { '/a': { filters: [filter], get: () => t.fail('it ran') } })
@@ -257,4 +260,44 @@ t.test('a bundler may rename classes', async (t) => {
   writeFileSync(join(folder, 'minified.mjs'), outputFiles[0].text)
   const app = await (await import(join(folder, 'minified.mjs'))).createApp()
   t.equal((await call(app.rescue('NoRoute', 410), 'GET /')).statusCode, 410)
+})
+
+t.test(
+  'no action starts after a hook has answered, though its answer is still on its way',
+  async (t) => {
+    const app = await build(t, { '/': { get: () => t.fail('it ran') } })
+    app.addHook('preHandler', async (_, reply) => void reply.code(403).send('no'))
+    app.addHook('onSend', async () => void (await sleep(2)))
+    t.equal((await fetch(await listen(app))).status, 403)
+  },
+)
+
+t.test('an action that feeds its own stream ends when the caller leaves', async (t) => {
+  const pool = pooled(
+    class {
+      async get({ reply }) {
+        const pass = new PassThrough()
+        reply.type('text/event-stream').send(pass)
+        await pipeline(async function* () {
+          for (;;) yield await sleep(1, ':\n')
+        }, pass).catch(() => {})
+      }
+    },
+  )
+  const app = await build(t, { '/': pool })
+  await listen(app)
+  const client = open(app, 'GET / HTTP/1.1\r\nHost: a\r\n\r\n')
+  await until(() => client.text)
+  client.destroy()
+  await t.resolves(until(() => pool.stats.idle === 1))
+})
+
+t.test('close() lets a large response reach a slow reader', async (t) => {
+  const size = 2 ** 25
+  const app = await build(t, { '/': { get: () => Buffer.alloc(size) } })
+  const response = await fetch(await listen(app))
+  const closed = app.close()
+  await sleep(30)
+  t.equal((await response.arrayBuffer()).byteLength, size)
+  await closed
 })

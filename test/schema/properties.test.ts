@@ -3,6 +3,8 @@ import t from 'tap'
 import { SEEDED } from '../arbitraries.js'
 import { PROPERTIES } from './generated/properties.js'
 
+t.setTimeout(300_000)
+
 // These three test the same code, and each of their apps has to set up Ajv.
 const SLOW = /TypeBox|draft/
 

@@ -157,8 +157,6 @@ export class Fate {
     this.id = id
     this.#random = new Random(seed, id)
     this.plan = draw(this.#random)
-    // Not covered yet: a timeout that fires while a rescue handler's own reply waits in onSend.
-    if (this.plan.timed && this.plan.rescue.does === 'send') this.plan.slowSend = false
   }
 
   halt() {

@@ -60,7 +60,7 @@ export class Access {
       if (decision === true) continue
       return andThen(decision, (rules) => {
         if (rules === true) return this.checkGrants(principal, i + 1)
-        if (rules.length === 0) throw this.#refusal(principal)
+        if (rules.length === 0) throw this.refusal(principal)
         return andThen(this.checkGrants(principal, i + 1), (more = []) => [rules, ...more])
       })
     }
@@ -71,7 +71,7 @@ export class Access {
       andThen(rule(context as Parameters<Rule>[0]), (verdict) => verdict !== true)
     return every(lists, (rules) =>
       andThen(every(rules, refuses), (refused) => {
-        if (refused) throw this.#refusal(context.principal)
+        if (refused) throw this.refusal(context.principal)
         return true
       }),
     )
@@ -100,7 +100,7 @@ export class Access {
     return [...new Set(lists)].join(' and ')
   }
 
-  #refusal(principal: Principal | undefined): HttpError {
+  refusal(principal: Principal | undefined): HttpError {
     if (!principal && this.signIns.length > 0) return this.signIns.at(-1)!.demand()
     if (!principal && this.#challenge) {
       return new Unauthorized('Sign in to do this.', {

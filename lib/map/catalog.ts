@@ -4,8 +4,10 @@ import { Offer } from '../formats/offer.js'
 import { type Fields, lineage } from '../support/objects.js'
 import { Declaration, isWithin } from '../support/scope.js'
 import { SetupError } from '../support/setup.js'
+import { ACTION_NAMES } from './actions.js'
 import type { Endpoint } from './endpoint.js'
 import { inForce, renderers } from './media.js'
+import type { Resource } from './resource.js'
 import { currentSettings } from './settings.js'
 import type { Template } from './template.js'
 
@@ -36,12 +38,12 @@ export class Catalog {
 
   /** @param endpoints those of one template */
   add(endpoints: Endpoint[]): void {
-    const { template, resource, route } = endpoints[0]!
+    const { template, resource, route, action } = endpoints[0]!
     const shape = template.shape + JSON.stringify(route.constraints ?? {})
     const other = this.#byShape.get(shape)?.[0]
     if (other) {
       throw new SetupError(
-        `${template.text} (${resource.name}) matches the same URLs as ${other.template.text} (${other.resource.name}). ` +
+        `${template.text} (${nameOf(resource, action)}) matches the same URLs as ${other.template.text} (${nameOf(other.resource, other.action)}). ` +
           'Put the actions in one resource, or change a template.',
       )
     }
@@ -98,4 +100,8 @@ export class Catalog {
     const query = writePairs(Object.fromEntries(rest))
     return this.expand(chosen.scope, chosen.template, values) + (query && `?${query}`)
   }
+}
+
+function nameOf({ name }: Resource, action: string): string {
+  return ACTION_NAMES.includes(action) ? name : `${name}.${action}`
 }

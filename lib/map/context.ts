@@ -35,6 +35,8 @@ export interface Context<Params = Fields, Body = unknown> {
   /** The parsed body. Under a schema, only what passed it. */
   readonly body: Resolve<Body>
   readonly principal: Principal | undefined
+  /** The principal, where there must be one. Reading it for a guest refuses the request. */
+  readonly user: Principal
   /** The action's name. Empty for a request that matched none. */
   readonly action: string
   /** The media type that the response will have. */

@@ -1,6 +1,7 @@
 // Reads and checks what a resource declares beside its actions. A subclass adds to its bases.
 
 import type { RouteShorthandOptions } from 'fastify'
+import { isErrorStatus } from '../errors/http-error.js'
 import { MEDIA_TYPE } from '../formats/offer.js'
 import { aSchema } from '../schema/checker.js'
 import { type Fields, isFields, toList } from '../support/objects.js'
@@ -17,9 +18,9 @@ import {
   SetupError,
   strings,
 } from '../support/setup.js'
-import { ACTION_NAMES, ACTIONS } from './actions.js'
+import { ACTION_NAMES, ACTIONS, type Routing } from './actions.js'
 import { checkFilter, type Filter, GUARDS } from './filter.js'
-import { type RescueRule, rescueRule } from './rescue-table.js'
+import { type ErrorClass, type RescueRule, rescueRule } from './rescue-table.js'
 import { mergeRouteOptions } from './route-options.js'
 import { VARIABLE_NAME } from './template.js'
 
@@ -36,6 +37,10 @@ export interface ActionSchemas {
   yields?: object | true
   /** Media types that the action serves by itself. */
   produces?: readonly string[]
+  /** The status of a success. */
+  status?: number
+  /** What else it may answer: statuses, HttpError classes, or classes that are rescued to a status. */
+  errors?: readonly (number | ErrorClass)[]
   summary?: string
   description?: string
   tags?: readonly string[]
@@ -78,6 +83,16 @@ const SCHEMA_KINDS = {
       strings.test(value) &&
       (value as string[]).every((type) => MEDIA_TYPE.test(type) && type === type.toLowerCase()),
   ),
+  status: kind(
+    'a status from 200 to 399',
+    (value) => Number.isInteger(value) && (value as number) >= 200 && (value as number) < 400,
+  ),
+  errors: kind(
+    'a list of error classes, or of statuses from 400 to 599',
+    (value) =>
+      Array.isArray(value) &&
+      value.every((one) => isErrorStatus(one) || (typeof one === 'function' && !!one.prototype)),
+  ),
   summary: aString,
   description: aString,
   tags: strings,
@@ -90,9 +105,10 @@ const SCHEMA_KINDS = {
 export function readDeclarations(
   holders: object[],
   carrier: Fields,
-  actions: string[],
+  routing: Map<string, Routing>,
   label: string,
 ): Declarations {
+  const actions = [...routing.keys()]
   const routes: unknown[] = []
   const found: Declarations = {
     key: undefined,
@@ -113,7 +129,9 @@ export function readDeclarations(
 
     // A base class may speak of actions that only some of its subclasses have.
     const checkActions = (where: string, names: readonly string[] = []): void => {
-      const unknown = names.find((name) => !(isLast ? actions : ACTION_NAMES).includes(name))
+      const unknown = names.find(
+        (name) => !(isLast ? actions : [...ACTION_NAMES, ...actions]).includes(name),
+      )
       if (unknown === undefined) return
       throw new SetupError(
         `in ${label}, ${where} lists "${unknown}", which it does not have. Its actions are ${actions.join(', ')}.`,
@@ -127,7 +145,7 @@ export function readDeclarations(
       checkActions('schemas', [action])
       const kinds = action === 'update' ? { ...SCHEMA_KINDS, patch: aSchema } : SCHEMA_KINDS
       checkGuards(`in ${label}, schemas.${action}`, schemas, kinds)
-      if (ACTIONS[action]!.methods[0] === 'GET' && 'body' in schemas) {
+      if ((routing.get(action) ?? ACTIONS[action]!).methods[0] === 'GET' && 'body' in schemas) {
         throw new SetupError(
           `in ${label}, schemas.${action} has a body, which a GET never does. Check the query with "params".`,
         )

@@ -1,7 +1,6 @@
 import type { FastifyInstance, FastifyRequest, RouteShorthandOptions } from 'fastify'
 import { isFields } from '../support/objects.js'
 import { anObject, check, SetupError } from '../support/setup.js'
-import { ACTIONS } from './actions.js'
 import type { ActionSchemas } from './declarations.js'
 import { type Filter, GUARDS, scopeFilters } from './filter.js'
 import { PooledClass } from './pooled.js'
@@ -66,8 +65,8 @@ function endpointsOf(scope: FastifyInstance, path: string, value: unknown): Endp
   )
   const pool = value instanceof PooledClass ? value : undefined
   const resource = readResource(pool?.Class ?? value, joinPaths(prefix, path))
-  const { actions, key, label } = resource
-  if (key !== undefined && !ACTIONS[actions[0]!]!.collection) {
+  const { actions, routing, key, label } = resource
+  if (key !== undefined && ![...routing.values()].some(({ collection }) => collection)) {
     throw new SetupError(
       `${label} has a "key", which only a collection uses. Put {${key}} in its template.`,
     )
@@ -75,31 +74,38 @@ function endpointsOf(scope: FastifyInstance, path: string, value: unknown): Endp
 
   const memberPath = joinPaths(path, `/{${key ?? 'id'}}`)
   const member = actions.includes('show') ? new Template(joinPaths(prefix, memberPath)) : undefined
-  return [false, true].flatMap((onMember) => {
-    const here = actions.filter((action) => !!ACTIONS[action]!.member === onMember)
-    if (here.length === 0) return []
-    const template = new Template(joinPaths(prefix, onMember ? memberPath : path))
-    const local = new Template(onMember ? memberPath : path)
-    const endpoints = here.flatMap((action) => {
-      const schemas = resource.schemas[action] ?? {}
-      const skip = [...resource.skips]
-        .filter(([, listed]) => listed.includes(action))
-        .map(([name]) => name)
-      return ACTIONS[action]!.methods.map((method): Endpoint => ({
+  const byPath = new Map<string, Endpoint[]>([
+    [path, []],
+    [memberPath, []],
+  ])
+  for (const [action, { methods, member: onMember, path: below = '/' }] of routing) {
+    const own = onMember ? memberPath : joinPaths(path, below)
+    const siblings = byPath.get(own) ?? byPath.set(own, []).get(own)!
+    const schemas = resource.schemas[action] ?? {}
+    for (const method of methods) {
+      const other = siblings.find((endpoint) => endpoint.method === method)
+      if (other) {
+        throw new SetupError(
+          `in ${label}, ${action} and ${other.action} both answer ${method} ${own}. Give ${action} another method or template.`,
+        )
+      }
+      siblings.push({
         scope,
         resource,
         pool,
         action,
         method,
-        template,
-        local,
+        template: new Template(joinPaths(prefix, own)),
+        local: new Template(own),
         member,
-        skip,
+        skip: [...resource.skips]
+          .filter(([, listed]) => listed.includes(action))
+          .map(([name]) => name),
         route: resource.routeOptions(action),
         schemas:
           method === 'PATCH' && schemas.patch ? { ...schemas, params: schemas.patch } : schemas,
-      }))
-    })
-    return [endpoints]
-  })
+      })
+    }
+  }
+  return [...byPath.values()].filter((endpoints) => endpoints.length > 0)
 }

@@ -9,30 +9,47 @@ import type { Filter } from './filter.js'
 import type { Pooled } from './pooled.js'
 import type { ErrorMatcher, RescueHandler } from './rescue-table.js'
 
-type Variables<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
+export type Variables<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
   ? (Name extends `+${infer Bare}` ? Bare : Name) | Variables<Rest>
   : never
 
-type Get<T, Key> = Key extends keyof T ? T[Key] : undefined
+export type Get<T, Key> = Key extends keyof T ? T[Key] : undefined
 
-type MemberKey<Resource, Action> = Action extends 'show' | 'update' | 'destroy'
-  ? Get<Resource, 'key'> extends string
-    ? Get<Resource, 'key'>
-    : 'id'
-  : never
+/** The names of a resource's custom actions. */
+export type Custom<Resource> = Resource extends { actions: infer Table } ? keyof Table : never
+
+/** The variables of an action's whole template. */
+export type VariablesOf<Resource, Path, Name> =
+  | Variables<Path>
+  | (Name extends 'show' | 'update' | 'destroy'
+      ? Get<Resource, 'key'> extends string
+        ? Get<Resource, 'key'>
+        : 'id'
+      : Variables<RouteOf<Resource, Name>>)
+
+export type RouteOf<Resource, Name> = Name extends ActionName
+  ? undefined
+  : Get<Get<Resource, 'actions'>, Name>
+
+/** Whether an action answers PATCH. */
+export type Patches<Resource, Name> = Name extends 'update' | 'patch'
+  ? true
+  : RouteOf<Resource, Name> extends `PATCH ${string}`
+    ? true
+    : false
 
 /** What the schemas let through. An action that answers PATCH may find its defaults absent. */
-type Checked<Schemas, Name, Params = Get<Schemas, 'params'>> =
+type Checked<Schemas, IsPatch, Params = Get<Schemas, 'params'>> =
   Get<Schemas, 'patch'> extends object
     ? Infer<Params> | InferPatch<Get<Schemas, 'patch'>>
-    : Name extends 'update' | 'patch'
+    : IsPatch extends true
       ? InferPatch<Params>
       : Infer<Params>
 
 /** Without a params schema, any other key may have been sent. */
-type ParamsOf<Names extends string, Schemas, Name> =
+export type ParamsOf<Names extends string, Schemas, IsPatch> =
   Get<Schemas, 'params'> extends object
-    ? WithPath<Checked<Schemas, Name>, Names>
+    ? WithPath<Checked<Schemas, IsPatch>, Names>
     : Flatten<Record<Names, string> & BodyFields<BodyOf<Schemas>, Names>> & Record<string, unknown>
 
 type BodyFields<Body, Names extends string> =
@@ -42,19 +59,20 @@ type WithPath<Params, Names extends string> = Params extends unknown
   ? Flatten<Params & Record<Exclude<Names, keyof Params>, string>>
   : never
 
-type BodyOf<Schemas> = Get<Schemas, 'body'> extends object ? Infer<Get<Schemas, 'body'>> : unknown
+export type BodyOf<Schemas> =
+  Get<Schemas, 'body'> extends object ? Infer<Get<Schemas, 'body'>> : unknown
 
 type Action<Resource, Path, Name, Schemas = Get<Get<Resource, 'schemas'>, Name>> = (
   context: Context<
-    ParamsOf<Variables<Path> | (MemberKey<Resource, Name> & string), Schemas, Name>,
+    ParamsOf<VariablesOf<Resource, Path, Name> & string, Schemas, Patches<Resource, Name>>,
     BodyOf<Schemas>
   >,
 ) => unknown
 
-interface Declarations {
+interface Declarations<Name> {
   name: string
-  skip: readonly string[] | Record<string, readonly ActionName[]>
-  route: RouteShorthandOptions | ((action: ActionName) => RouteShorthandOptions | undefined)
+  skip: readonly string[] | Record<string, readonly Name[]>
+  route: RouteShorthandOptions | ((action: Name) => RouteShorthandOptions | undefined)
   filters: readonly Filter[]
   rescue: readonly (readonly [
     ErrorMatcher | readonly ErrorMatcher[],
@@ -71,24 +89,25 @@ type Mapped<Value, Path extends string> =
   | Instance
   | Pooled
   | (new (app: FastifyInstance) => Instance)
+  | ({ actions: object } & (new (app: FastifyInstance) => object))
 
 type Entry<Value, Path extends string> = {
   [Key in keyof Value]: Slot<Value[Key], Key, Value, Path>
 }
 
 /** Apart from `Entry`, because written inline it would keep `key` and `schemas` from being inferred. */
-type Slot<Inner, Key, Value, Path extends string> = Key extends 'key' | 'schemas'
+type Slot<Inner, Key, Value, Path extends string> = Key extends 'key' | 'schemas' | 'actions'
   ? Inner
   : Key extends `/${string}`
     ? Mapped<Inner, `${Path}${Key}`>
     : Path extends ''
       ? string extends Key
         ? Mapped<Inner, '/'>
-        : never
-      : Key extends ActionName
+        : `restmap: "${Key & string}" is no template. Start it with "/"`
+      : Key extends ActionName | Custom<Value>
         ? Action<Value, Path, Key>
-        : Key extends keyof Declarations
-          ? Declarations[Key]
-          : never
+        : Key extends keyof Declarations<never>
+          ? Declarations<ActionName | Custom<Value>>[Key]
+          : `restmap: "${Key & string}" is no action or declaration`
 
 export type ResourceMap<Map> = Entry<Map, ''>

@@ -12,7 +12,8 @@ export interface PooledOptions<T> extends Omit<PoolOptions<T>, 'create'> {
 }
 
 /** A class whose instances are lent from a pool. Put it in the map. */
-export interface Pooled {
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- `resourceMap` reads it
+export interface Pooled<Class = unknown> {
   readonly stats: PoolStats
 }
 
@@ -76,14 +77,14 @@ export class PooledClass implements Pooled {
  * @example
  * app.resources({ '/reports/{id}': pooled(Report, { max: 4, dispose: (report) => report.close() }) })
  */
-export function pooled<T extends object>(
-  Class: new (app: FastifyInstance) => T,
+export function pooled<T extends object, Class = unknown>(
+  Class: Class & (new (app: FastifyInstance) => T),
   options?: PooledOptions<T>,
-): Pooled
-export function pooled<T extends object>(
-  Class: { prototype: T; name: string },
+): Pooled<Class>
+export function pooled<T extends object, Class = unknown>(
+  Class: Class & { prototype: T; name: string },
   options: PooledOptions<T> & Required<Pick<PooledOptions<T>, 'create'>>,
-): Pooled
+): Pooled<Class>
 export function pooled(Class: unknown, options: object = {}): Pooled {
   return new PooledClass(Class as ResourceClass, options)
 }

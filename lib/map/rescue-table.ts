@@ -5,8 +5,10 @@ import { Declaration } from '../support/scope.js'
 import { aString, check, either, kind } from '../support/setup.js'
 import type { Context } from './context.js'
 
+export type ErrorClass = abstract new (...args: never[]) => object
+
 /** A class, or the text of a class name, a `name` or a `code`. */
-export type ErrorMatcher = (abstract new (...args: never[]) => object) | string | number
+export type ErrorMatcher = ErrorClass | string | number
 
 /** The type of the errors that a matcher takes. */
 export type Matched<M> = M extends readonly (infer Each)[]
@@ -21,6 +23,8 @@ export type RescueHandler<E = Error> = { handle(error: E, context: Context): unk
 export interface RescueRule {
   matchers: ErrorMatcher[]
   catchAll: boolean
+  /** The status that it answers with, if it is no handler of the app's. */
+  status: number | undefined
   handle: RescueHandler<never>
 }
 
@@ -53,6 +57,7 @@ export function rescueRule(where: string, errors: unknown, answer: unknown): Res
   const matchers = all.filter((matcher) => matcher !== Error && matcher !== 'Error')
   return {
     matchers,
+    status: typeof answer === 'number' ? answer : undefined,
     catchAll: matchers.length < all.length,
     handle:
       typeof answer === 'number' ? (error) => withStatus(error, answer) : (answer as RescueHandler),

@@ -3,7 +3,7 @@
 import type { FastifyInstance } from 'fastify'
 import { type Fields, isFields, lineage, toList } from '../support/objects.js'
 import { kind, nearMiss, SetupError, show } from '../support/setup.js'
-import { ACTION_NAMES, ACTIONS } from './actions.js'
+import { ACTION_NAMES, ACTIONS, readCustomActions, type Routing } from './actions.js'
 import { type Declarations, KEYS, readDeclarations } from './declarations.js'
 import type { Filter } from './filter.js'
 
@@ -19,6 +19,7 @@ export interface Resource extends Declarations {
   /** The class, or the one object. Two resources are the same if this is. */
   handler: object
   actions: string[]
+  routing: Map<string, Routing>
   /** How start-up errors refer to it: `Products at /products`. */
   label: string
 }
@@ -44,8 +45,14 @@ export function readResource(handler: unknown, path: string): Resource {
   const name = named ? own : path
   const label = named ? `${name} at ${path}` : `the resource at ${path}`
 
-  for (const holder of holders) checkKeys(holder, label)
-  const actions = readActions(carrier, label)
+  const custom = readCustomActions(holders, carrier, [...KEYS, 'actions'], label)
+  for (const holder of holders) checkKeys(holder, label, ['actions', ...custom.keys()])
+  const standard = readActions(carrier, label, custom.size > 0)
+  const routing = new Map([
+    ...standard.map((action) => [action, ACTIONS[action]!] as const),
+    ...custom,
+  ])
+  const actions = [...routing.keys()]
   // `create` and `get` are also common names for a static factory.
   const misplaced = ACTION_NAMES.find(
     (key) => isClass && key in handler && !['create', 'get', ...actions].includes(key),
@@ -58,8 +65,9 @@ export function readResource(handler: unknown, path: string): Resource {
     name,
     label,
     actions,
+    routing,
     handler: handler as object,
-    ...readDeclarations(holders, carrier, actions, label),
+    ...readDeclarations(holders, carrier, routing, label),
   }
   if (typeof holders.at(-1) === 'function' && !isClass) checkInstance(carrier, resource)
   return resource
@@ -73,24 +81,24 @@ function declarationHolders(handler: object): object[] {
   return chain.filter((link) => link !== Object.prototype && link !== Function.prototype).reverse()
 }
 
-function checkKeys(holder: object, label: string): void {
+function checkKeys(holder: object, label: string, custom: string[]): void {
   const isClass = typeof holder === 'function'
   for (const key of isClass ? Object.getOwnPropertyNames(holder) : Object.keys(holder)) {
-    if (KEYS.includes(key) || (!isClass && ACTION_NAMES.includes(key))) continue
+    if (KEYS.includes(key) || (!isClass && [...ACTION_NAMES, ...custom].includes(key))) continue
     const meant = /^(?:before|around|after)(?:_?(?:action|filter)s?)?$/i.test(key)
       ? 'filters'
-      : nearMiss(key, isClass ? KEYS : [...KEYS, ...ACTION_NAMES])
+      : nearMiss(key, isClass ? KEYS : [...KEYS, ...ACTION_NAMES, ...custom])
     if (isClass && !meant) continue
     const fix = key.startsWith('/')
       ? 'A nested map has only keys that start with "/"; put the resource under "/".'
       : meant
         ? `Did you mean "${meant}"?`
-        : `The keys are ${[...ACTION_NAMES, ...KEYS].join(', ')}. Keep helpers outside the object, or use a class.`
+        : `The keys are ${[...ACTION_NAMES, ...KEYS].join(', ')}. Give a custom action its route in "actions". Keep helpers outside the object, or use a class.`
     throw new SetupError(`${label} has the unknown ${isClass ? 'static' : 'key'} "${key}". ${fix}`)
   }
 }
 
-function readActions(carrier: Fields, label: string): string[] {
+function readActions(carrier: Fields, label: string, hasCustom: boolean): string[] {
   const present = ACTION_NAMES.filter((name) => name in carrier)
   const actions = present.filter((name) => typeof carrier[name] === 'function')
   const broken = present.find((name) => !actions.includes(name))
@@ -99,7 +107,7 @@ function readActions(carrier: Fields, label: string): string[] {
       `${label} has ${show(carrier[broken])} as its "${broken}". An action must be a function.`,
     )
   }
-  if (actions.length === 0) {
+  if (actions.length === 0 && !hasCustom) {
     throw new SetupError(
       `${label} has no action. Give it a method, not a static or a field, named one of ${ACTION_NAMES.join(', ')}.`,
     )

@@ -38,6 +38,10 @@ export class Fate {
     return this.#turn === 'rescue' || this.#answer === 'begun' || this.isAnswered(reply)
   }
 
+  isOpenTo(turn: Turn): boolean {
+    return this.#turn === turn && this.#answer === 'open'
+  }
+
   /** Nothing takes the turn back from the rescue. */
   pass(to: Turn): void {
     if (this.#turn !== 'rescue') this.#turn = to

@@ -61,9 +61,10 @@ export class Outflow extends Readable {
       for (let sent = 0; this.#wanted && !this.destroyed;) {
         const next = this.#isLive ? this.#source.nextOrStop() : this.#source.next()
         const step = isPending(next) ? await next : next
-        if (step.value instanceof Error) throw step.value
+        const value = isPending(step.value) ? await step.value : step.value
+        if (value instanceof Error) throw value
         if (step.done) return this.#end(this.#encoder.end(this.#count))
-        sent += this.#write(this.#encoder.item(step.value, this.#count)) + 1
+        sent += this.#write(this.#encoder.item(value, this.#count)) + 1
         this.#count++
         if (sent < BATCH_LENGTH) continue
         // A source that never waits, and a reader who keeps up, would starve every other request.
@@ -108,6 +109,7 @@ export class Outflow extends Readable {
     if (this.#encoder.failure) return this.#end(this.#encoder.failure(error))
     this.#flush()
     // What came before the failure gets its turn to go out.
-    setImmediate(() => this.destroy(error))
+    if (this.#count === 0) this.destroy(error)
+    else setImmediate(() => this.destroy(error))
   }
 }

@@ -4,6 +4,7 @@ import type { FastifyReply } from 'fastify'
 import { format, mediaTypeOf, render } from '../formats/offer.js'
 import { offerOf } from '../map/media.js'
 import type { Exchange } from '../request/exchange.js'
+import { isPending } from '../support/eventually.js'
 import { isIterable } from '../support/source.js'
 import { shownItem, STREAM_TYPES, valueEncoder } from './encoders.js'
 import { EVENT_STREAM } from './events.js'
@@ -74,7 +75,7 @@ function sendYielded(exchange: Exchange, value: unknown, ownType: string | undef
       'restmap: under "yields", an action must give a generator, a stream or a list.',
     )
   }
-  if (Array.isArray(value) && !STREAM_TYPES.includes(type)) return false
+  if (Array.isArray(value) && !STREAM_TYPES.includes(type) && !value.some(isPending)) return false
   if (ownType === undefined) reply.type((writer ? chosen : offer!.fallback).header)
   sendItems(
     exchange,

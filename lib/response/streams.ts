@@ -15,7 +15,8 @@ import { type Encoder, Outflow } from './outflow.js'
 /** Bytes, streams and Responses, which are not rendered. */
 export function isBinary(value: unknown): value is object {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return false
-  if (Object.getPrototypeOf(value) === Object.prototype) return Symbol.asyncIterator in value
+  if (Object.getPrototypeOf(value) === Object.prototype)
+    return Symbol.asyncIterator in value && Object.keys(value).length === 0
   const { arrayBuffer } = value as { arrayBuffer?: unknown }
   return (
     ArrayBuffer.isView(value) ||
@@ -80,7 +81,12 @@ export function sendItems(
     goLive(exchange)
     // Fastify sets the headers, and leaves them to go with the first chunk.
     const { raw } = exchange.reply
-    raw.once('pipe', () => raw.flushHeaders())
+    // A source that fails at once can still have a status of its own.
+    raw.once('pipe', () =>
+      setImmediate(
+        () => outflow.errored || isOver(exchange.reply) || raw.headersSent || raw.flushHeaders(),
+      ),
+    )
   }
   const outflow = new Outflow(sourceOf(exchange, items), encoder, isLive)
   sourceOf(exchange, outflow)

@@ -2,14 +2,14 @@ import { catalogOf } from '../map/catalog.js'
 import type { Exchange } from '../request/exchange.js'
 import type { Fields } from '../support/objects.js'
 
-/** 201 with `Location` for `create`, and 204 for no result, unless the app has set a status. */
+/** The declared status, else 201 for `create` and 204 for no result, unless the app has set one. */
 export function setSuccessStatus(exchange: Exchange, result: unknown): void {
   const { raw } = exchange.reply
-  const creates = exchange.endpoint!.action === 'create'
-  if (!exchange.fate.statusSet && raw.statusCode === 200) {
-    raw.statusCode = creates ? 201 : result === undefined ? 204 : 200
-  }
-  if (creates && raw.statusCode === 201) addLocation(exchange, result as Fields | undefined)
+  const { action, schemas } = exchange.endpoint!
+  const status = schemas.status ?? (action === 'create' ? 201 : result === undefined ? 204 : 200)
+  if (!exchange.fate.statusSet && raw.statusCode === 200) raw.statusCode = status
+  if ((status === 201 || action === 'create') && raw.statusCode === 201)
+    addLocation(exchange, result as Fields | undefined)
 }
 
 const UNFIT_FOR_A_URL = /^(?:\.{0,2}|\[object \w+\])$|\p{Cs}/u

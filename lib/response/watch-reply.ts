@@ -69,10 +69,12 @@ function send(this: FastifyReply, ...given: [payload?: unknown]): FastifyReply {
   if (exchange.fate.turn === 'rescue' && given.length === 1 && payload === undefined) return this
   const asItIs = payload === undefined || typeof payload === 'string' || payload instanceof Error
   if (exchange.errorsSent && payload instanceof Error) exchange.errorsSent.push(payload)
-  else if (asItIs) exchange.send(payload)
   else {
-    if (exchange.fate.turn === 'action') setSuccessStatus(exchange, payload)
-    sendValue(exchange, payload)
+    const isResult = exchange.fate.turn === 'action' && !(payload instanceof Error)
+    if (isResult && (!asItIs || exchange.endpoint!.schemas.status))
+      setSuccessStatus(exchange, payload)
+    if (asItIs) exchange.send(payload)
+    else sendValue(exchange, payload)
   }
   return this
 }

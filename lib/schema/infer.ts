@@ -10,6 +10,21 @@ export type Infer<S> = S extends StandardSchemaV1
     ? Static
     : FromJson<S> | (S extends { nullable: true } ? null : never)
 
+/** What a result must hold. It is not run through the schema, so this is what the schema takes. */
+export type InferResult<S> = S extends { _zod: { input: infer Input } } // cheaper to compile than the standard's way
+  ? Input
+  : '~standard' extends keyof S
+    ? S['~standard' & keyof S] extends { types?: { input: infer Input } | undefined }
+      ? Input
+      : unknown
+    : S extends { properties: infer P }
+      ? [Defaulted<P> | Secret<P>] extends [never]
+        ? Infer<S>
+        : Loosen<Infer<S>, Defaulted<P> | Secret<P>>
+      : Infer<S>
+
+type Secret<P> = { [K in keyof P]: P[K] extends { writeOnly: true } ? K : never }[keyof P]
+
 /** As `Infer`, where no default fills in an absent key. */
 export type InferPatch<S> = Loosen<
   Infer<S>,

@@ -1,6 +1,6 @@
 // One face for all that gives values over time: generators, lists, Node streams and web streams.
 
-import { finished, type Readable } from 'node:stream'
+import { finished, Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { andThen, type Eventually, isPending } from './eventually.js'
 import type { Fields } from './objects.js'
@@ -34,6 +34,7 @@ export class Source {
   /** Ends the wait for a step. */
   #interrupt: (() => void) | undefined
   #stopped = false
+  #isLent = false
 
   /** @param patient whether closing waits for a web stream's `pull` as well */
   constructor(origin: object, patient: boolean) {
@@ -73,6 +74,13 @@ export class Source {
     return this.#first?.done === true
   }
 
+  /** Whether something else is reading it, or may come to, so that it is that one's to close. */
+  get hasOtherReader(): boolean {
+    const origin = this.#origin as Partial<Readable & ReadableStream>
+    if (this.#iterator) return this.#isLent
+    return origin.locked ?? (!origin.pipe || (origin.readableFlowing ?? null) !== null)
+  }
+
   /** Gives no more, as if it had come to its end. */
   stop(): void {
     this.#stopped = true
@@ -100,6 +108,7 @@ export class Source {
 
   // These two let a filter read a generator that has been primed.
   [Symbol.asyncIterator](): AsyncIterator<unknown> {
+    this.#isLent = true
     const next = async (): Promise<Step> => {
       const step = await this.next()
       if (step === DONE) throw cutShort() // a part must not be taken for the whole
@@ -133,7 +142,9 @@ export class Source {
       return void (await (this.#iterator ?? (origin as Partial<Generator>)).return?.(undefined))
     const stream = origin as Readable
     if (typeof stream.destroy !== 'function' || stream.closed) return
-    await new Promise((resolve) => finished(stream.destroy(), resolve))
+    stream.destroy()
+    // Another library's stream may never say that it has closed.
+    if (stream instanceof Readable) await new Promise((resolve) => finished(stream, resolve))
   }
 }
 

@@ -18,7 +18,7 @@ import { attempt } from '../../lib/support/eventually.js'
 import { perScope } from '../../lib/support/scope.js'
 import { contextOf } from '../resources/context.js'
 import { asRefusal, isFromApp } from './origin.js'
-import { lastResort, resetReply, sendBody, sendError } from './send.js'
+import { guard, lastResort, resetReply, sendBody, sendError } from './send.js'
 
 const rulesOf = perScope((scope) => rescueRules.layers(scope))
 
@@ -115,7 +115,8 @@ class Rescue {
     if (status >= 500) this.#record(known)
     // A handler that returns `reply` will send, unless it is an arrow that only sets a status.
     const onlyStatus = statusSet && (status === 204 || status >= 400)
-    if (exchange.responding || (promised && body === undefined && !onlyStatus)) return
+    if (exchange.responding) return guard(exchange, status)
+    if (promised && body === undefined && !onlyStatus) return
 
     if (body !== undefined || status < 400) {
       if (known && !statusSet) reply.headers(known.headers)

@@ -78,7 +78,7 @@ function finish(exchange: Exchange, status: number, rendered?: Rendered): void {
 }
 
 /** If a hook fails on our answer, Fastify's default handler would send that error's text. */
-function guard(exchange: Exchange, status: number): void {
+export function guard(exchange: Exchange, status: number): void {
   const { reply } = exchange
   reply.raw.statusCode = status
   exchange.originalSend ??= reply.send

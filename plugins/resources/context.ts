@@ -1,4 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import { Access } from '../../lib/access/access.js'
+import { AccessDenied } from '../../lib/errors/refusals.js'
 import type { Context, Principal, State } from '../../lib/map/context.js'
 import type { Exchange } from '../../lib/request/exchange.js'
 import { watchReply } from '../../lib/response/watch-reply.js'
@@ -23,6 +25,13 @@ class RequestContext implements Context {
 
   get principal(): Principal | undefined {
     return this.request.principal ?? undefined
+  }
+
+  get user(): Principal {
+    const { principal } = this
+    if (principal) return principal
+    const { endpoint } = this.#exchange
+    throw endpoint ? new Access(endpoint).refusal(undefined) : new AccessDenied()
   }
 
   get action(): string {

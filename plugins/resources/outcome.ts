@@ -7,6 +7,7 @@ import { reportLate } from '../../lib/request/report.js'
 import { sendValue } from '../../lib/response/respond.js'
 import { adopt } from '../../lib/response/streams.js'
 import { setSuccessStatus } from '../../lib/response/success.js'
+import { Source } from '../../lib/support/source.js'
 
 /** Unwinds the pipeline of a request that something else, a timeout say, has answered. */
 export const ANSWERED = new Error('The request has been answered already.')
@@ -14,7 +15,9 @@ export const ANSWERED = new Error('The request has been answered already.')
 export function answer(exchange: Exchange, result: unknown): void {
   if (result instanceof Error) return fail(exchange, result)
   const { reply } = exchange
-  if (exchange.fate.isTaken(reply)) return void adopt(exchange, result)
+  // A generator may have flushed the headers by itself, before its first yield.
+  const goesOn = result instanceof Source && exchange.fate.isOpenTo('action') && !reply.sent
+  if (exchange.fate.isTaken(reply) && !goesOn) return void adopt(exchange, result)
   // `return reply` means that the app will send, unless its status leaves nothing to send.
   if (exchange.fate.promised && result === undefined && reply.statusCode !== 204) return
 

@@ -11,6 +11,7 @@ import { currentSettings } from '../../lib/map/settings.js'
 import type { Exchange, Keeper } from '../../lib/request/exchange.js'
 import { whenOver } from '../../lib/request/hang-up.js'
 import { logFailure } from '../../lib/request/report.js'
+import { Outflow } from '../../lib/response/outflow.js'
 import type { Source } from '../../lib/support/source.js'
 import { Connections } from './connections.js'
 
@@ -64,7 +65,9 @@ export class Traffic implements Keeper {
 
   async #closeStreams(exchange: Exchange): Promise<void> {
     const { lender, instance, sources = new Map<object, Source>() } = exchange
-    const all = [...sources.values()]
+    const all = [...sources]
+      .filter(([origin, source]) => lender || origin instanceof Outflow || !source.hasOtherReader)
+      .map(([, source]) => source)
     const logged = (error: unknown): unknown =>
       isAbort(asError(error)) || logFailure(exchange, error, 'a stream failed as it closed')
     void Promise.all(all.map((source) => source.close().catch(logged))).then(() =>

@@ -55,7 +55,7 @@ export const RESTMAP_OPTIONS = {
 export const restmap: FastifyPluginAsync<RestmapOptions> = fp(
   async function restmap(fastify: FastifyInstance, options: RestmapOptions) {
     checkOptions('options', options, RESTMAP_OPTIONS)
-    const { errorFormat, debug, extensions, closeTimeout } = options
+    const { errorFormat, errorSchema, debug, extensions, closeTimeout } = options
     const defaultFormat = options.defaultFormat?.toLowerCase()
     configure(fastify, { extensions, closeTimeout, defaultFormat })
     fastify.addHook('onReady', async function checkDefaultFormat() {
@@ -64,7 +64,7 @@ export const restmap: FastifyPluginAsync<RestmapOptions> = fp(
     })
     configureLimits(fastify, options.limits)
 
-    await fastify.register(rescue, { errorFormat, debug })
+    await fastify.register(rescue, { errorFormat, errorSchema, debug })
     await fastify.register(resources)
     await fastify.register(formats)
     // Every type that has no Fastify parser of its own, as multipart has.

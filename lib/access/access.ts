@@ -24,7 +24,7 @@ export const signIns = new Declaration<SignIn>('sign-ins')
 export class Access {
   readonly signIns: SignIn[]
   readonly #tables: { table: RoleTable; grants: Grants }[]
-  readonly #challenge: string | undefined
+  readonly challenge: string | undefined
   readonly #name: string
 
   constructor(endpoint: Endpoint) {
@@ -34,7 +34,7 @@ export class Access {
     const signsIn = !skip.includes('authenticate')
     this.#tables = tables.map((table) => ({ table, grants: table.grantsFor(endpoint) }))
     this.signIns = signsIn ? signIns.in(scope) : []
-    this.#challenge = signsIn ? tables.findLast((table) => table.challenge)?.challenge : undefined
+    this.challenge = signsIn ? tables.findLast((table) => table.challenge)?.challenge : undefined
   }
 
   get isGoverned(): boolean {
@@ -102,9 +102,9 @@ export class Access {
 
   refusal(principal: Principal | undefined): HttpError {
     if (!principal && this.signIns.length > 0) return this.signIns.at(-1)!.demand()
-    if (!principal && this.#challenge) {
+    if (!principal && this.challenge) {
       return new Unauthorized('Sign in to do this.', {
-        headers: { 'www-authenticate': this.#challenge },
+        headers: { 'www-authenticate': this.challenge },
       })
     }
     return new AccessDenied(`You may not do this (${this.#name}).`)

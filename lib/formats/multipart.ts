@@ -1,12 +1,25 @@
 // The fields that @fastify/multipart gives under `attachFieldsToBody: 'keyValues'`.
 
 import { MalformedBody } from '../errors/refusals.js'
-import { isFields, toList } from '../support/objects.js'
+import { type Fields, isFields, toList } from '../support/objects.js'
 import type { Limits } from './depth.js'
 import { FieldTree } from './field-tree.js'
 import { quote } from './position.js'
 
 const files = new WeakMap<object, { name: string; type: string }>()
+
+/** The plugin puts its parts on `request.body`, and then replaces them with bare bytes. This sees them first. */
+export function noteFiles(request: { body: unknown }): void {
+  let body = request.body
+  const set = (next: unknown): void => {
+    const parts = next !== body && typeof body === 'object' ? Object.values(body ?? {}).flat() : []
+    for (const part of parts as (Fields | undefined)[])
+      if (part?._buf)
+        files.set(part._buf, { name: String(part.filename), type: String(part.mimetype) })
+    body = next
+  }
+  Object.defineProperty(request, 'body', { get: () => body, set, enumerable: true })
+}
 
 /** The File for an upload's bytes. */
 export function fileOf(bytes: Uint8Array): File {

@@ -10,6 +10,7 @@ export interface Settings extends Required<Limits> {
   defaultFormat: string
   closeTimeout: number
   errorFormat: ErrorFormat
+  errorSchema?: object
   debug: boolean
   /** Whether failures go to the console, because the app was given no word about a logger. */
   console: boolean

@@ -33,7 +33,7 @@ export interface Checker {
   check(sent: unknown, isText: IsText): Eventually<Outcome>
 }
 
-export interface Use {
+export interface Purpose {
   /** On PATCH an absent key means "leave it", so no default may fill it in. */
   isPatch?: boolean
   /** The path's variables. */
@@ -52,7 +52,7 @@ export function shapeOf(schema: object, side: Side, { refs }: Validators): Shape
   return json && new Shapes(json, side, refs).root
 }
 
-export function checkerFor(given: object, validators: Validators, use: Use = {}): Checker {
+export function checkerFor(given: object, validators: Validators, use: Purpose = {}): Checker {
   const schema = use.isAnswer && !isStandard(given) ? writable(given) : given
   // Ajv goes first, since it has the better words for a broken schema.
   const badFields = isStandard(schema) ? undefined : validators.compile(schema, 'input')
@@ -85,7 +85,7 @@ type Step = (input: unknown, heldBack?: Fitter['heldBack']) => Eventually<Outcom
 function byAjv(
   badFields: (value: unknown) => BadField[] | undefined,
   shape: Shape,
-  { isPatch, keep = [] }: Use,
+  { isPatch, keep = [] }: Purpose,
 ): Step {
   const isClean = cleanTest(shape, 'readOnly')
   return function validate(input) {
@@ -102,7 +102,7 @@ function byAjv(
 function byLibrary(
   schema: StandardSchemaV1,
   shape: Shape | undefined,
-  { isPatch, keep = [], isAnswer }: Use,
+  { isPatch, keep = [], isAnswer }: Purpose,
 ): Step {
   const run = validatorFor(schema)
   // These two drop undeclared keys by themselves, and know better than we which branch applies.

@@ -12,6 +12,7 @@ import {
 import { configure } from '../../lib/map/settings.js'
 import { exchangeOf } from '../../lib/request/exchange.js'
 import { report, type Reporter, reporters } from '../../lib/request/report.js'
+import { aSchema } from '../../lib/schema/checker.js'
 import { sealWhenReady } from '../../lib/support/scope.js'
 import {
   aBoolean,
@@ -27,6 +28,8 @@ import { watchHandlers } from './origin.js'
 export interface RescueOptions {
   /** The body of error responses. Default `'problem'`, which is RFC 9457. */
   errorFormat?: ErrorFormat
+  /** Describes the body of a custom `errorFormat`, for OpenAPI. */
+  errorSchema?: object
   /** Shows callers an unexpected error's message and stack. Default: `NODE_ENV` is `development`. */
   debug?: boolean
 }
@@ -56,6 +59,7 @@ declare module 'fastify' {
 
 export const RESCUE_OPTIONS = {
   errorFormat: either(exactly('problem', 'jsonapi', 'envelope', 'rails'), aFunction),
+  errorSchema: aSchema,
   debug: aBoolean,
 }
 

@@ -3,6 +3,7 @@
 
 import { asError } from '../../lib/errors/convert.js'
 import { NotAcceptable } from '../../lib/errors/statuses.js'
+import { noteFiles } from '../../lib/formats/multipart.js'
 import type { Exchange } from '../../lib/request/exchange.js'
 import { hooksOf } from '../../lib/request/hooks.js'
 import { EVENT_STREAM } from '../../lib/response/events.js'
@@ -22,6 +23,7 @@ export function admit(plan: Plan, exchange: Exchange, done: () => void): void {
   exchange.filterResult = plan.filterResult
   const hooks = hooksOf(request)
   if (hooks.handlerTimeout > 0 || hooks.preValidation || hooks.preHandler) noteSends(exchange)
+  if (plan.takesFiles) noteFiles(request)
   if (!fitsTemplate(plan.endpoint.template, request)) return void reply.callNotFound()
   attempt(
     () =>

@@ -31,6 +31,7 @@ export class Plan {
   access!: Access
   offer!: Offer
   inputs!: Inputs
+  takesFiles = false
   xmlReader: Exchange['xmlReader']
   filterResult: Exchange['filterResult']
   #run!: Step
@@ -59,6 +60,9 @@ export class Plan {
         bySchema(format, xmlWriter, endpoint.schemas.yields !== undefined),
       )
     this.xmlReader = xmlReader
+    this.takesFiles = [params, body].some((one) =>
+      one?.shape?.family.has((node) => node['x-restmap-native'] === 'file'),
+    )
     this.filterResult = response?.filter
     this.inputs = new Inputs({
       variables: template.variables,

@@ -2,7 +2,7 @@
 
 import { Readable } from 'node:stream'
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
-import { describeOperation, hideOperation } from '../../lib/describe/openapi/operation.js'
+import { describeOperation, hideOperation } from '../../lib/describe/openapi/swagger.js'
 import { allowHeader, methodNotAllowed } from '../../lib/map/allow.js'
 import { ENDPOINT, type Endpoint } from '../../lib/map/endpoint.js'
 import { GUARDS } from '../../lib/map/filter.js'

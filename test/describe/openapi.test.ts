@@ -141,7 +141,8 @@ t.test('the document has exactly the actions, each described', async (t) => {
   ])
   t.strictSame(places(show), ['path id number true', 'header If-None-Match string false'])
   t.strictSame(places(cancel), ['query force boolean false', 'path job-id integer true'])
-  t.strictSame(json(cancel.requestBody).required, ['why'])
+  t.strictSame(json(cancel.requestBody), { $ref: '#/components/schemas/reason' })
+  t.strictSame(components.schemas.reason.required, ['why'])
   t.strictSame(json(create.requestBody).required, ['title', 'price'])
   t.notOk(json(patch.requestBody).required ?? json(patch.requestBody).properties.stock.default)
   t.strictSame(Object.keys(create.requestBody.content), [
@@ -150,7 +151,8 @@ t.test('the document has exactly the actions, each described', async (t) => {
     'text/xml',
     'application/x-www-form-urlencoded',
   ])
-  t.ok(show.responses[304] && patch.responses[412].content)
+  const shared = ({ $ref }) => components.responses[$ref.split('/').at(-1)]
+  t.ok(show.responses[304] && shared(patch.responses[412]).content)
   t.ok(show.responses[200].content['application/pdf'])
   t.strictSame(Object.keys(create.responses), [
     '201',
@@ -164,11 +166,9 @@ t.test('the document has exactly the actions, each described', async (t) => {
     '503',
     'default',
   ])
-  t.match(create.responses, {
-    201: { headers: { Location: {} } },
-    422: {
-      content: { 'application/problem+xml': { schema: { $ref: '#/components/schemas/Problem' } } },
-    },
+  t.ok(create.responses[201].headers.Location)
+  t.match(shared(create.responses[422]).content, {
+    'application/problem+xml': { schema: { $ref: '#/components/schemas/Problem' } },
   })
   t.strictSame(destroy.responses[204], { description: 'No Content' })
   t.strictSame([index.security, create.security], [[{}, { basicAuth: [] }], [{ basicAuth: [] }]])

@@ -116,5 +116,6 @@ is<typeof Orders>()(
 )
 
 let either = pooled(Orders)
+app.resources({ '/first': either })
 either = pooled<OnlyCustom>(OnlyCustom)
 app.resources({ '/either': either })

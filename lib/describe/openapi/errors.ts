@@ -1,91 +1,121 @@
-// The error responses that an action may give.
+// The errors that an action may answer with, and their codes.
 
-import { STATUS_CODES } from 'node:http'
 import type { Access } from '../../access/access.js'
+import { errorFor, withStatus } from '../../errors/convert.js'
+import { HttpError } from '../../errors/http-error.js'
+import { Invalid } from '../../errors/invalid.js'
+import * as refusals from '../../errors/refusals.js'
+import * as statuses from '../../errors/statuses.js'
 import type { Endpoint } from '../../map/endpoint.js'
-import type { Fields } from '../../support/objects.js'
+import { warn } from '../../map/log.js'
+import { offerOf } from '../../map/media.js'
+import {
+  type ErrorClass,
+  findRescuer,
+  type RescueRule,
+  rescueRules,
+} from '../../map/rescue-table.js'
+import { settingsOf } from '../../map/settings.js'
+import { lineage } from '../../support/objects.js'
+import type { Components } from './components.js'
+import { type Content, contentOf, Described } from './content.js'
+import { ERROR_SCHEMAS, RAILS_ERRORS_IN_XML } from './error-schemas.js'
 
-const text = { type: 'string' }
-const code = { oneOf: [text, { type: 'number' }] }
-const object = (properties: Fields, required: string[]): Fields => ({
-  type: 'object',
-  properties,
-  required,
-})
-const listOf = (items: Fields): Fields => ({ type: 'array', items })
-
-/** For each built-in error format, the name of its schema and the schema. */
-export const ERROR_SCHEMAS = {
-  problem: [
-    'Problem',
-    {
-      ...object(
-        {
-          type: text,
-          title: text,
-          status: { type: 'integer' },
-          detail: text,
-          code,
-          errors: listOf(object({ detail: text, pointer: text }, ['detail', 'pointer'])),
-        },
-        ['type', 'title', 'status', 'code'],
-      ),
-      xml: { name: 'problem', namespace: 'urn:ietf:rfc:7807' },
-    },
-  ],
-  jsonapi: [
-    'JsonApiErrors',
-    object(
-      {
-        errors: listOf(
-          object(
-            {
-              status: text,
-              code: text,
-              title: text,
-              detail: text,
-              source: { type: 'object', properties: { pointer: text, parameter: text } },
-            },
-            ['status', 'code', 'title'],
-          ),
-        ),
-      },
-      ['errors'],
-    ),
-  ],
-  rails: [
-    'RailsErrors',
-    object({ errors: { type: 'object', additionalProperties: listOf(text) } }, ['errors']),
-  ],
-  envelope: [
-    'ErrorEnvelope',
-    object({ status: { ...text, enum: ['error'] }, code, message: text }, [
-      'status',
-      'code',
-      'message',
-    ]),
-  ],
-} satisfies Record<string, [string, Fields]>
-
-/** Statuses, and the `default`, with their descriptions. */
-export function errorStatuses(
-  { template, schemas, pool }: Endpoint,
+/** The codes of each status. */
+export function errorCodes(
+  endpoint: Endpoint,
   access: Access,
   hasBody: boolean,
-): [string, string][] {
-  const statuses = [
-    400,
-    ...access.signIns.map((signIn) => signIn.status),
-    access.isGoverned && !access.isOpenToGuests && 403,
-    template.variables.length > 0 && 404,
-    406,
-    hasBody && 413,
-    hasBody && 415,
-    (schemas.params ?? schemas.body) && 422,
-    pool && 503,
-  ].filter((status) => typeof status === 'number')
-  return [
-    ...statuses.map((status): [string, string] => [String(status), STATUS_CODES[status]!]),
-    ['default', 'Any other error'],
+  isConditional: boolean,
+): Map<number, Set<string | number>> {
+  const { scope, resource, action, method, template, schemas, pool } = endpoint
+  const ofPipeline: (number | ErrorClass | false | undefined)[] = [
+    refusals.MalformedUrl,
+    refusals.LimitExceeded,
+    ...(hasBody
+      ? [
+          refusals.MalformedBody,
+          refusals.ConflictingParams,
+          statuses.PayloadTooLarge,
+          statuses.UnsupportedMediaType,
+        ]
+      : []),
+    ...access.signIns.map(({ status }) => status),
+    access.challenge !== undefined && 401,
+    access.isGoverned && !access.isOpenToGuests && refusals.AccessDenied,
+    access.signIns.length > 0 && method === 'POST' && refusals.CrossSiteRequest,
+    template.variables.length > 0 && statuses.NotFound,
+    statuses.NotAcceptable,
+    (schemas.params ?? schemas.body) && Invalid,
+    pool && refusals.PoolExhausted,
   ]
+  const ofAction = [...(schemas.errors ?? []), isConditional && statuses.PreconditionFailed]
+
+  const codes = new Map<number, Set<string | number>>()
+  const add = ({ status, code }: HttpError): unknown =>
+    codes.set(status, (codes.get(status) ?? new Set()).add(code))
+  const scoped = rescueRules.layers(scope)
+  for (const [listed, rules] of [
+    [ofPipeline, scoped],
+    [ofAction, [...resource.rescues, ...scoped]],
+  ] as const) {
+    for (const one of listed) {
+      if (!one) continue
+      const answer = answerTo(typeof one === 'number' ? errorFor(one) : sampleOf(one), rules)
+      if (answer) add(answer)
+      else
+        warn(
+          scope,
+          `in ${resource.label}, schemas.${action}.errors lists ${(one as ErrorClass).name}, whose status cannot be known. List the status in its place.`,
+        )
+    }
+  }
+  for (const { status, matchers } of resource.rescues.flat()) {
+    if (status === undefined) continue
+    for (const matcher of matchers.length > 0 ? matchers : [Error])
+      add(withStatus(typeof matcher === 'function' ? sampleOf(matcher) : undefined, status))
+  }
+  return codes
+}
+
+function answerTo(error: Error, rules: readonly RescueRule[][]): HttpError | undefined {
+  const known = error instanceof HttpError ? error : undefined
+  const status = findRescuer(rules, error, known, [])?.rule.status
+  return status === undefined ? known : withStatus(error, status)
+}
+
+/** An error of a class, as near as can be had without knowing its constructor's arguments. */
+function sampleOf(Class: ErrorClass): Error {
+  if (Class.prototype instanceof HttpError) {
+    for (const Base of lineage(Class) as (new () => Error)[]) {
+      try {
+        return Reflect.construct(Base, [], Class) as Error
+      } catch {
+        // It needs arguments. Its base may not, and still gives the status and the static code.
+      }
+    }
+  }
+  return Class.prototype instanceof HttpError
+    ? new Error()
+    : (Object.create(Class.prototype) as Error)
+}
+
+export function errorContent(endpoint: Endpoint, components: Components): Content {
+  const { errorFormat, errorSchema } = settingsOf(endpoint.scope)
+  const schema = typeof errorFormat === 'string' ? ERROR_SCHEMAS[errorFormat] : (errorSchema ?? {})
+  const described = new Described(schema, 'output', endpoint, components)
+  const asProblem = (type: string): string =>
+    type === 'application/json'
+      ? 'application/problem+json'
+      : type.endsWith('/xml')
+        ? 'application/problem+xml'
+        : type
+  const { types } = offerOf(endpoint.scope)
+  return contentOf(
+    errorFormat === 'problem' ? [...new Set(types.map(asProblem))] : types,
+    components,
+    'Error',
+    (isXml) =>
+      !isXml ? described.json() : errorFormat === 'rails' ? RAILS_ERRORS_IN_XML : described.xml(),
+  )
 }

@@ -1,87 +1,245 @@
-// Splits an action's one `params` schema into path, query and body.
+// Splits an action's schemas into path, query and body, each in the style that the server reads.
 
+import { ACTION_NAMES } from '../../map/actions.js'
 import type { Endpoint } from '../../map/endpoint.js'
-import type { SchemaObject } from '../../schema/keywords.js'
-import type { Fields } from '../../support/objects.js'
-import { portable, type Target, withXmlRoot } from './schemas.js'
+import { type BodyParser, parsersOf } from '../../map/media.js'
+import { IN_PLACE, mapSchemas, type SchemaNode, type SchemaObject } from '../../schema/keywords.js'
+import { Matcher } from '../../schema/matcher.js'
+import { widest } from '../../schema/narrow.js'
+import { isReadOnly } from '../../schema/prune.js'
+import type { Shape, Shapes } from '../../schema/shape.js'
+import { type Fields, withoutUndefined } from '../../support/objects.js'
+import type { Components } from './components.js'
+import { type Content, contentOf, Described } from './content.js'
 
-const COMBINERS = ['allOf', 'anyOf', 'oneOf'] as const
+const FORM = 'application/x-www-form-urlencoded'
+const MULTIPART = 'multipart/form-data'
+const DEEP = { style: 'deepObject', explode: true }
 
-interface Parameter {
-  name: string
-  schema: SchemaObject
+interface Field {
+  /** More than one where a union's branches each list it. */
+  nodes: SchemaNode[]
   required: boolean
 }
 
-export function describeInputs(
-  { action, method, template, schemas }: Endpoint,
-  target: Target,
-): Record<string, Fields | undefined> {
-  const { variables } = template
-  const convert = (schema: object): Fields => portable(schema, target, method !== 'PATCH')
-  const whole = schemas.params && convert(schemas.params)
-  const all = whole ? parameters(whole) : []
-  const others = all.filter(({ name }) => !variables.includes(name))
-  const inPath = variables.map((name) => ({
-    name,
-    schema: all.find((one) => one.name === name)?.schema ?? { type: 'string' },
-    required: true,
-  }))
+export interface DescribedInputs {
+  parameters: Fields[]
+  requestBody: { required: boolean; content: Content } | undefined
+}
 
-  const inBody = !schemas.body && ['POST', 'PUT', 'PATCH'].includes(method)
-  let body = schemas.body && convert(schemas.body)
-  if (inBody && whole && (others.length > 0 || whole.additionalProperties))
-    body = without(whole, variables)
+export function describeInputs(
+  endpoint: Endpoint,
+  components: Components,
+  name: string,
+): DescribedInputs {
+  const { action, method, template, schemas } = endpoint
+  const { variables } = template
+  const describe = (schema: object): Described =>
+    new Described(schema, method === 'PATCH' ? 'patch' : 'input', endpoint, components)
+  const params = schemas.params && describe(schemas.params)
+  const body = schemas.body && describe(schemas.body)
+  const fields = params ? fieldsOf(params.shape.family, [params.root]) : new Map<string, Field>()
+  const others = [...fields].filter(
+    ([key]) =>
+      !variables.includes(key) &&
+      !isReadOnly(widest(params!.shape).at(key)) &&
+      !(body && widest(body.shape).lists(key)),
+  )
+  const isOpen = params && !params.shape.opaque && widest(params.shape).isOpen
+
+  const inPath = variables.map((key) => ({
+    name: key,
+    in: 'path',
+    required: true,
+    schema: fields.has(key) ? schemaOf(params!, fields.get(key)!) : { type: 'string' },
+  }))
+  if (body || !['POST', 'PUT', 'PATCH'].includes(method)) {
+    const inQuery = others.flatMap(([key, field]) => queryParameters(params!, key, field, []))
+    if (isOpen && fields.size === 0)
+      inQuery.push({
+        name: 'params',
+        in: 'query',
+        required: false,
+        style: 'form',
+        explode: true,
+        schema: params.json(),
+      })
+    return {
+      parameters: [...inQuery, ...inPath],
+      requestBody: body && {
+        required: true,
+        content: bodyContent(endpoint, body, body.root, name),
+      },
+    }
+  }
+
   // A bare `post` is often a command with no body. The other writes take fields of some kind.
-  if (inBody && !whole && action !== 'post') body = { type: 'object', additionalProperties: true }
+  const whole =
+    params ??
+    (ACTION_NAMES.includes(action) && action !== 'post'
+      ? describe({ type: 'object', additionalProperties: true })
+      : undefined)
+  if (!whole || (params && others.length === 0 && !isOpen))
+    return { parameters: inPath, requestBody: undefined }
+  const root = variables.some((key) => fields.has(key))
+    ? without(whole.shape.family, whole.root, variables)
+    : whole.root
+  const required = others.length > 0 && !new Matcher('json').fits(whole.shape.family.of(root), {})
   return {
-    params: asObject(inPath),
-    querystring: inBody ? undefined : asObject(others.flatMap(bracketed)),
-    body: body && withXmlRoot(body),
+    parameters: inPath,
+    requestBody: { required, content: bodyContent(endpoint, whole, root, name) },
   }
 }
 
-/** An object's keys, those of its unions' branches too. */
-function parameters(schema: SchemaObject, certain = true): Parameter[] {
-  const own = Object.entries(schema.properties ?? {}).map(([name, node]) => ({
-    name,
-    schema: node as SchemaObject,
-    required: certain && (schema.required?.includes(name) ?? false),
-  }))
-  const combined = COMBINERS.flatMap((key) =>
-    (schema[key] ?? []).flatMap((part) =>
-      parameters(part as SchemaObject, certain && key === 'allOf'),
-    ),
+function bodyContent(
+  { scope }: Endpoint,
+  described: Described,
+  root: SchemaObject,
+  name: string,
+): Content {
+  const { shape, components } = described
+  const fields = [...fieldsOf(shape.family, [root])]
+  const shapeOf = ({ nodes }: Field): Shape =>
+    shape.family.group(
+      'anyOf',
+      nodes.map((node) => shape.family.of(node)),
+    )
+  const isFile = (one: Shape): boolean =>
+    one.get('format') === 'binary' || widest(one).mentions(0)?.get('format') === 'binary'
+  const files = scope.hasContentTypeParser(MULTIPART)
+    ? fields.filter(([, field]) => shapeOf(field).mayBe(isFile))
+    : []
+  const carries = ({ type, raw }: BodyParser): boolean => {
+    if (type.startsWith('+') || files.some(([, { required }]) => required)) return false
+    if (shape.get('format') === 'binary') return raw
+    if (type === 'text/plain') return !shape.opaque && shape.takes('string')
+    return (
+      shape.takes('object') || (type !== FORM && (shape.takes('array') || !type.endsWith('xml')))
+    )
+  }
+  const types = [
+    ...[...parsersOf(scope).values()].filter(carries).map(({ type }) => type),
+    ...(files.length > 0 ? [MULTIPART] : []),
+  ]
+  const content = contentOf(types, components, `${name}Body`, (isXml, type) =>
+    // A form shares XML's component, where that says no more than a root's name.
+    isXml
+      ? described.xml(root)
+      : (type === FORM && !described.json(root).$ref && described.xml(root)) ||
+        described.json(root),
   )
-  return [...own, ...combined]
+
+  const nested = fields.filter(([, field]) => isNested(shapeOf(field)))
+  if (content[FORM] && nested.length > 0)
+    content[FORM].encoding = Object.fromEntries(nested.map(([key]) => [key, DEEP]))
+  return content
 }
 
 /** OpenAPI's default would have clients send an object's keys without its name. */
-function bracketed(outer: Parameter): Parameter[] {
-  const inner = parameters(outer.schema, outer.required)
-  if (inner.length === 0) return [outer]
-  return inner.flatMap((one) => bracketed({ ...one, name: `${outer.name}[${one.name}]` }))
-}
-
-function asObject(list: Parameter[]): Fields | undefined {
-  if (list.length === 0) return undefined
-  return {
-    type: 'object',
-    properties: Object.fromEntries(list.map(({ name, schema }) => [name, schema])),
-    required: list.filter(({ required }) => required).map(({ name }) => name),
+function queryParameters(
+  described: Described,
+  name: string,
+  field: Field,
+  outer: SchemaNode[],
+): Fields[] {
+  const { family } = described.shape
+  const shape = family.group(
+    'anyOf',
+    field.nodes.map((node) => family.of(node)),
+  )
+  const inner = fieldsOf(family, field.nodes)
+  // Generated clients cannot nest a deepObject, so keys that are known get a parameter each.
+  const isFixed =
+    inner.size > 0 &&
+    !widest(shape).isOpen &&
+    !shape.takes('string') &&
+    outer.length < 3 &&
+    !field.nodes.some((node) => outer.includes(node))
+  if (!isFixed) {
+    const schema = schemaOf(described, field)
+    return [
+      {
+        name,
+        in: 'query',
+        required: field.required,
+        description: (schema as Fields).description,
+        schema,
+        ...(isNested(shape) && DEEP),
+      },
+    ]
   }
+  return [...inner].flatMap(([key, one]) =>
+    queryParameters(
+      described,
+      `${name}[${key}]`,
+      { ...one, required: one.required && field.required },
+      [...outer, field.nodes[0]!],
+    ),
+  )
 }
 
-function without(schema: SchemaObject, names: string[]): Fields {
-  const { properties, required = [], ...rest } = schema
-  const kept: Fields = rest
-  const needed = required.filter((name) => !names.includes(name))
-  if (needed.length > 0) kept.required = needed
-  if (properties)
-    kept.properties = Object.fromEntries(
-      Object.entries(properties).filter(([name]) => !names.includes(name)),
-    )
-  for (const key of COMBINERS)
-    if (schema[key]) kept[key] = schema[key].map((part) => without(part as SchemaObject, names))
-  return kept
+function isNested(shape: Shape): boolean {
+  const item = shape.takes('array') ? widest(shape).at(0) : undefined
+  return (
+    !shape.opaque &&
+    (shape.takes('object') ||
+      (!!item && !item.opaque && (item.takes('object') || item.takes('array'))))
+  )
+}
+
+function schemaOf(described: Described, { nodes }: Field): SchemaObject {
+  const all = [
+    ...new Map(
+      nodes.map((node) => described.json(node)).map((one) => [JSON.stringify(one), one]),
+    ).values(),
+  ]
+  return all.length === 1 ? all[0]! : { anyOf: all }
+}
+
+/** The keys that a caller may send of an object, those of its branches too. */
+function fieldsOf(family: Shapes, nodes: SchemaNode[]): Map<string, Field> {
+  const fields = new Map<string, Field>()
+  const shapes = new Set(nodes.map((node) => family.of(node)))
+  const isRequired = (shape: Shape, key: string): boolean =>
+    shape.parts.some(({ required }) => required?.includes(key)) ||
+    shape.unions.some((branches) => branches.every((one) => isRequired(one, key)))
+  const tops = [...shapes]
+  for (const shape of shapes) {
+    for (const inner of [
+      ...shape.unions.flat(),
+      ...shape.conditions.flatMap((one) => [one.then, one.else]),
+    ])
+      shapes.add(inner)
+    for (const [key, node] of shape.parts.flatMap(({ properties = {} }) =>
+      Object.entries(properties),
+    )) {
+      const required =
+        tops.every((top) => isRequired(top, key)) && family.of(node).get('default') === undefined
+      fields.set(key, { nodes: [...(fields.get(key)?.nodes ?? []), node], required })
+    }
+  }
+  return fields
+}
+
+/** A schema less some keys at its top. It is no longer the model that its name stands for. */
+function without(
+  family: Shapes,
+  node: SchemaObject,
+  keys: string[],
+  outer: SchemaObject[] = [],
+): SchemaObject {
+  if (outer.includes(node)) return {}
+  const { $id, $ref, ...copy } = mapSchemas(node, (child, keyword) =>
+    IN_PLACE.includes(keyword) ? without(family, child, keys, [...outer, node]) : child,
+  )
+  copy.properties &&= Object.fromEntries(
+    Object.entries(copy.properties).filter(([key]) => !keys.includes(key)),
+  )
+  copy.required &&= copy.required.filter((key) => !keys.includes(key))
+  const target = family.refs.target(node)
+  if (typeof target !== 'object') return copy
+  const inner = without(family, target, keys, [...outer, node])
+  return copy.properties || copy.allOf
+    ? { ...copy, allOf: [inner, ...(copy.allOf ?? [])] }
+    : { ...inner, ...withoutUndefined(copy) }
 }

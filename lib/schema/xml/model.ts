@@ -4,7 +4,7 @@ import { toName } from '../../formats/xml/names.js'
 import { KNOWN_PREFIXES } from '../../formats/xml/namespaces.js'
 import type { SchemaObject, XmlObject } from '../keywords.js'
 import { widest } from '../narrow.js'
-import type { Shape } from '../shape.js'
+import type { Shape, Shapes } from '../shape.js'
 
 export interface Name {
   local: string
@@ -76,6 +76,13 @@ export class XmlNode {
     }))
   }
 
+  hasElement(local: string): boolean {
+    const forms = this.fields.flatMap(({ nodes }) =>
+      nodes.flatMap((one) => (one.type === 'none' && one.holds === 'list' ? one.items : one)),
+    )
+    return forms.some(({ type, name }) => type === 'element' && name.local === local)
+  }
+
   /** The forms of a key that is declared but not listed, as in a record. */
   entry(key: string, orAnything = false): XmlNode[] | undefined {
     const layout = widest(this.shape)
@@ -119,16 +126,12 @@ export class XmlModel {
   readonly shape: Shape
   readonly roots: XmlNode[]
   /** The namespace of each prefix that the schema binds anywhere. */
-  readonly prefixes = new Map(Object.entries(KNOWN_PREFIXES))
+  readonly prefixes: Map<string, string>
   readonly #nodes = new Map<Shape, Map<string, XmlNode[]>>()
 
   constructor(shape: Shape) {
     this.shape = shape
-    for (const { xml } of shape.family.nodes) {
-      const prefix = xml?.prefix ?? /^([^:]+):/.exec(xml?.name ?? '')?.[1]
-      if (prefix && xml!.namespace && !this.prefixes.has(prefix))
-        this.prefixes.set(prefix, xml!.namespace)
-    }
+    this.prefixes = prefixesOf(shape.family)
     this.roots = this.nodesOf(shape, '', 'root')
   }
 
@@ -149,6 +152,15 @@ export class XmlModel {
     }
     return known.get(key)!
   }
+}
+
+export function prefixesOf({ nodes }: Shapes): Map<string, string> {
+  const prefixes = new Map(Object.entries(KNOWN_PREFIXES))
+  for (const { xml } of nodes) {
+    const prefix = xml?.prefix ?? /^([^:]+):/.exec(xml?.name ?? '')?.[1]
+    if (prefix && xml!.namespace && !prefixes.has(prefix)) prefixes.set(prefix, xml!.namespace)
+  }
+  return prefixes
 }
 
 /** Whether a schema is read and written by its own `xml` keywords, in place of the Rails dialect. */

@@ -167,6 +167,12 @@ class Reading {
     let empty: unknown
     for (const node of nodes) {
       const { type } = node
+      // Before OpenAPI 3.2, a document cannot say that these have no element of their own.
+      const isBare =
+        type === 'text' || type === 'cdata' || (type === 'none' && node.holds === 'fields')
+      const [own] = (isBare && inside.children?.get(node.name.local)) || []
+      if (own && !parent.hasElement(node.name.local) && !node.hasElement(node.name.local))
+        return this.value([node], own, shape)
       if (type === 'text' || type === 'cdata') return textOf(inside, node, shape, required)
       if (type === 'none') {
         const value =

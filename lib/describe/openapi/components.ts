@@ -1,0 +1,238 @@
+// Schemas as a document holds them. One with a name is a component, and is referred to, so the
+// document grows in step with the schemas however they refer to each other.
+
+import { toName } from '../../formats/xml/names.js'
+import {
+  mapSchemas,
+  type SchemaNode,
+  type SchemaObject,
+  type XmlObject,
+} from '../../schema/keywords.js'
+import { widest } from '../../schema/narrow.js'
+import type { Shape, Shapes, Side } from '../../schema/shape.js'
+import { prefixesOf } from '../../schema/xml/model.js'
+import { type Fields, toList } from '../../support/objects.js'
+import { spell } from './versions.js'
+
+/** How a schema is used, which decides what it says. */
+export interface Use {
+  side: Side | 'patch'
+  /** Whose `xml` keywords it has: its own, the Rails dialect's, or none. */
+  xml: 'own' | 'rails' | 'dashed' | 'none'
+  family: Shapes
+  /** What a part that needs a name, and has none, is named after. */
+  owner: string
+}
+
+const ANONYMOUS = /^(?:__|\d+$|embedded-)/
+
+export class Components {
+  readonly version: string
+  /** The `$id`s of the schemas that are published here. */
+  readonly ids = new Set<string>()
+  readonly #schemas: Fields
+  readonly #prefix: string
+  readonly #names = new Map<string, string>()
+  readonly #texts = new Map<string, number>()
+  readonly #outlines = new WeakMap<
+    SchemaObject,
+    Map<string, { text: number; refs: SchemaObject[] }>
+  >()
+  readonly #targets = new WeakMap<Shapes, Map<SchemaObject, string | undefined>>()
+
+  constructor(schemas: Fields, prefix: string, version: string) {
+    this.#schemas = schemas
+    this.#prefix = prefix
+    this.version = version
+  }
+
+  /** A schema as it stands in the document: a reference, if it has a name. */
+  convert(node: SchemaNode, use: Use): SchemaObject {
+    if (typeof node !== 'object') return node ? {} : { not: {} }
+    return this.#place(node, use, (target) => this.#refer(target, use))
+  }
+
+  /** Adds `xml` keywords to a converted schema. */
+  withXml(schema: SchemaObject, xml: XmlObject): SchemaObject {
+    return schema.$ref
+      ? spell({ ...schema, xml: { ...schema.xml, ...xml } }, this.version)
+      : { ...schema, xml: { ...schema.xml, ...xml } }
+  }
+
+  /** Puts a converted schema among the components. */
+  add(name: string, schema: SchemaObject): SchemaObject {
+    return {
+      $ref: this.#named(
+        JSON.stringify(schema),
+        () => name,
+        () => schema,
+      ),
+    }
+  }
+
+  #place(node: SchemaObject, use: Use, refer: (target: SchemaObject) => string): SchemaObject {
+    return this.#targetsOf(use.family).has(node)
+      ? { $ref: refer(node) }
+      : this.#contents(node, use, refer)
+  }
+
+  #contents(node: SchemaObject, use: Use, refer: (target: SchemaObject) => string): SchemaObject {
+    const { family, side } = use
+    const fieldOf = (key: string): Shape | undefined => widest(family.of(node)).mentions(key)
+    const isLeftOut = (key: string): boolean =>
+      !!fieldOf(key)?.mayBe((one) => one.get(side === 'output' ? 'writeOnly' : 'readOnly')) ||
+      fieldOf(key)?.native === 'absent'
+    const mayLack = (key: string): boolean =>
+      isLeftOut(key) ||
+      !!fieldOf(key)?.mayBe((one) => one.get('default') !== undefined || one.native === 'absent')
+    const isValue = (branch: SchemaNode): boolean =>
+      !['absent', 'unknown'].includes(family.of(branch).native!)
+
+    const { $defs, definitions, ...own } = node as SchemaObject & Fields
+    own.properties &&= Object.fromEntries(
+      Object.entries(own.properties).filter(([key]) => !isLeftOut(key)),
+    )
+    own.required &&= own.required.filter((key) => !mayLack(key))
+    if (own.required?.length === 0) delete own.required
+    for (const key of ['anyOf', 'oneOf'] as const)
+      if (own[key]?.some(isValue)) own[key] = own[key].filter(isValue)
+    // Only input that is no PATCH is ever filled in.
+    if (side !== 'input' || own['x-restmap-fresh']) delete own.default
+    if (own.if === false) for (const key of ['if', 'then']) delete own[key]
+    for (const key of ['minimum', 'maximum'] as const)
+      if (Math.abs(own[key]!) === Number.MAX_SAFE_INTEGER) delete own[key]
+    if (use.xml !== 'own') delete own.xml
+
+    const copy: SchemaObject & Fields = {
+      ...mapSchemas(own, (child, keyword, place) => {
+        const converted = this.#place(child, use, refer)
+        const xml = railsXml(use, keyword, place)
+        return xml ? this.withXml(converted, xml) : converted
+      }),
+    }
+    const target = family.refs.target(node)
+    if (target !== undefined) copy.$ref = typeof target === 'object' ? refer(target) : undefined
+    if (/rails|dashed/.test(use.xml) && toList(node.type).includes('array')) {
+      copy.xml = { wrapped: true }
+      copy.items ??= { xml: { name: 'item' } }
+    }
+    if (copy.xml?.prefix)
+      copy.xml = { namespace: prefixesOf(family).get(copy.xml.prefix), ...copy.xml }
+    copy.discriminator &&= remap(node, copy)
+    return spell(copy, this.version)
+  }
+
+  #refer(node: SchemaObject, use: Use): string {
+    const name = (): string => {
+      const given = this.#targetsOf(use.family).get(node) ?? `${use.owner}Model`
+      const like = (change: Partial<Use>): boolean =>
+        this.#signature(node, { ...use, ...change }) === this.#signature(node, use)
+      const side = like({ side: 'output' }) ? '' : like({ side: 'input' }) ? 'Input' : 'Patch'
+      return (
+        given +
+        side +
+        (use.xml !== 'own' &&
+        use.xml !== 'none' &&
+        use.family.has(({ xml }) => xml) &&
+        !like({ xml: 'own' })
+          ? 'Xml'
+          : '')
+      )
+    }
+    if (node.$id) this.ids.add(node.$id)
+    return this.#named(
+      this.#signature(node, use),
+      name,
+      () => this.#contents(node, use, (target) => this.#refer(target, use)),
+      node.$id,
+    )
+  }
+
+  /** @param id a shared schema's, which @fastify/swagger may have published under that name */
+  #named(signature: string, wanted: () => string, make: () => SchemaObject, id?: string): string {
+    let name = this.#names.get(signature)
+    if (name === undefined) {
+      const base = wanted()
+      const isTaken = (one: string): boolean =>
+        [...this.#names.values()].includes(one) || (one !== id && Object.hasOwn(this.#schemas, one))
+      name = base
+      for (let count = 2; isTaken(name); count++) name = `${base}${count}`
+      this.#names.set(signature, name)
+      this.#schemas[name] = make()
+    }
+    return this.#prefix + name
+  }
+
+  /** Equal for two schemas that say the same, as does all that they refer to. */
+  #signature(node: SchemaObject, use: Use): string {
+    const order = new Map([[node, 0]])
+    let signature = ''
+    for (const each of order.keys()) {
+      const { text, refs } = this.#outline(each, use)
+      signature += `${text}:${refs.map((ref) => order.get(ref) ?? order.set(ref, order.size).size - 1).join()} `
+    }
+    return signature
+  }
+
+  #outline(node: SchemaObject, use: Use): { text: number; refs: SchemaObject[] } {
+    const known = this.#outlines.get(node) ?? this.#outlines.set(node, new Map()).get(node)!
+    const key = `${use.side} ${use.xml}`
+    if (!known.has(key)) {
+      const refs: SchemaObject[] = []
+      const contents = this.#contents(node, use, (target) => (refs.push(target), '#'))
+      const text = JSON.stringify([this.#targetsOf(use.family).get(node), contents])
+      known.set(key, {
+        refs,
+        text: this.#texts.get(text) ?? this.#texts.set(text, this.#texts.size).size - 1,
+      })
+    }
+    return known.get(key)!
+  }
+
+  /** The parts of a schema that become components, each with its name if it has one. */
+  #targetsOf(family: Shapes): Map<SchemaObject, string | undefined> {
+    let targets = this.#targets.get(family)
+    if (targets) return targets
+    this.#targets.set(family, (targets = new Map()))
+    const nameIn = (uri = ''): string | undefined => {
+      const name = /([^/:#]+?)(?:\.schema)?(?:\.json)?#?$/.exec(uri)?.[1]
+      return name && !ANONYMOUS.test(name) ? name.replace(/[^\w.-]+/g, '_') : undefined
+    }
+    for (const node of family.nodes) {
+      const target = family.refs.target(node)
+      if (nameIn(node.$id)) targets.set(node, nameIn(node.$id))
+      if (typeof target === 'object')
+        targets.set(target, nameIn(target.$id) ?? targets.get(target) ?? nameIn(node.$ref))
+    }
+    return targets
+  }
+}
+
+/** How the Rails dialect names what stands under a keyword, where that is not by its key. */
+function railsXml(
+  { xml }: Use,
+  keyword: string,
+  place: string | number | undefined,
+): XmlObject | undefined {
+  if (xml !== 'rails' && xml !== 'dashed') return undefined
+  if (['items', 'prefixItems', 'additionalItems'].includes(keyword)) return { name: 'item' }
+  const name = keyword === 'properties' ? toName(String(place), xml === 'dashed') : place
+  return name === place ? undefined : { name: name as string }
+}
+
+/** A discriminator whose mapping leads to the components. */
+function remap(node: SchemaObject, copy: SchemaObject): Fields {
+  const { mapping, ...rest } = (node as Fields).discriminator as {
+    mapping?: Record<string, string>
+  }
+  const [before = [], after = []] = [node, copy].map(
+    ({ oneOf, anyOf }) => (oneOf ?? anyOf) as SchemaObject[] | undefined,
+  )
+  const moved = (ref: string): string =>
+    after[before.findIndex(({ $ref }) => $ref === ref)]?.$ref ?? ref
+  return {
+    ...rest,
+    mapping:
+      mapping && Object.fromEntries(Object.entries(mapping).map(([tag, ref]) => [tag, moved(ref)])),
+  }
+}

@@ -1,0 +1,134 @@
+// One schema under each media type that can carry it.
+
+import type { Format } from '../../formats/offer.js'
+import { toName } from '../../formats/xml/names.js'
+import type { Endpoint } from '../../map/endpoint.js'
+import { offerOf } from '../../map/media.js'
+import { validatorsOf } from '../../schema/ajv.js'
+import { shapeOf } from '../../schema/checker.js'
+import type { SchemaNode, SchemaObject } from '../../schema/keywords.js'
+import { type Shape, Shapes } from '../../schema/shape.js'
+import { compileXml } from '../../schema/xml/problems.js'
+import type { Fields } from '../../support/objects.js'
+import type { Components, Use } from './components.js'
+
+export type Content = Record<string, Fields>
+
+/** A schema of an action's, ready to be put in a document. */
+export class Described {
+  readonly shape: Shape
+  readonly components: Components
+  readonly #use: Use
+  readonly #xmlUse: Use
+  readonly #xml: Format['xml']
+
+  constructor(
+    schema: object,
+    side: Use['side'],
+    { scope, resource }: Endpoint,
+    components: Components,
+  ) {
+    const asSide = side === 'output' ? side : 'input'
+    this.shape = shapeOf(schema, asSide, validatorsOf(scope)) ?? new Shapes({}, asSide).root
+    this.components = components
+    this.#xml = offerOf(scope).forType('application/xml')?.xml
+    const { family } = this.shape
+    const rails = !this.#xml ? 'none' : this.#xml.dasherize ? 'dashed' : 'rails'
+    // JSON has no use for `xml` keywords, so it shares the component that XML is likeliest to need.
+    const owner = resource.name.replace(/\W+/g, '')
+    this.#use = {
+      side,
+      family,
+      owner,
+      xml: this.#xml && family.has(({ xml }) => xml) ? 'own' : rails,
+    }
+    this.#xmlUse = {
+      ...this.#use,
+      xml:
+        this.#xml &&
+        compileXml(
+          this.shape,
+          () => true,
+          () => {},
+        )
+          ? 'own'
+          : rails,
+    }
+  }
+
+  get root(): SchemaObject {
+    return this.shape.family.schema
+  }
+
+  json(node: SchemaNode = this.root): SchemaObject {
+    return this.components.convert(node, this.#use)
+  }
+
+  /** Undefined where no XML can be read as it. */
+  xml(node: SchemaObject = this.root): SchemaObject | undefined {
+    const schema = this.components.convert(node, this.#xmlUse)
+    if (this.#xmlUse.xml === 'none') return schema
+    if (this.#xmlUse.xml === 'own')
+      return this.#isList ? this.components.withXml(schema, { wrapped: true }) : schema
+    if (this.#isList && schema.items) return this.#list(schema, schema.items as SchemaObject)
+    const { unwrap = ['hash'] } = this.#xml!
+    const name =
+      this.#use.side === 'output'
+        ? this.#rootName(this.#isList ? 'objects' : 'hash')
+        : unwrap === true
+          ? 'hash'
+          : unwrap && unwrap[0]
+    return name ? this.components.withXml(schema, { name }) : undefined
+  }
+
+  /** A list of what the schema describes, as under `yields`. */
+  xmlList(): SchemaObject {
+    const items = this.components.convert(this.root, this.#xmlUse)
+    if (this.#xmlUse.xml === 'none') return { type: 'array', items }
+    const list = this.#list({ type: 'array' }, items)
+    return this.#xmlUse.xml === 'own' ? { ...list, items } : list
+  }
+
+  get #isList(): boolean {
+    return this.shape.takes('array') && !this.shape.takes('object')
+  }
+
+  #list(list: SchemaObject, items: SchemaObject): SchemaObject {
+    const name = this.#use.side === 'output' ? this.#rootName('objects') : 'objects'
+    const isDefault = this.#use.side !== 'output' || this.#xml!.root === undefined
+    return {
+      ...list,
+      xml: { name, wrapped: true },
+      items: this.components.withXml(items, { name: isDefault ? 'object' : 'item' }),
+    }
+  }
+
+  /** A `root` that is a function needs a value, so the default stands for it. */
+  #rootName(otherwise: string): string {
+    const { root, dasherize = false } = this.#xml!
+    return typeof root === 'string' ? toName(root, dasherize) : otherwise
+  }
+}
+
+const LONGEST_REPEATED = 200
+
+/**
+ * @param schemaFor gives undefined for a type that cannot carry it
+ * @param name for a component to hold a schema that is too long to say once for each type
+ */
+export function contentOf(
+  types: readonly string[],
+  components: Components,
+  name: string,
+  schemaFor: (isXml: boolean, type: string) => SchemaObject | undefined,
+): Content {
+  const content: Content = {}
+  for (const type of types) {
+    const isXml = /[/+]xml$/.test(type)
+    const schema = schemaFor(isXml, type)
+    const isLong =
+      type !== 'application/json' && JSON.stringify(schema ?? {}).length > LONGEST_REPEATED
+    if (schema) content[type] = { schema: isLong ? components.add(name, schema) : schema }
+  }
+  return content
+}

@@ -39,8 +39,12 @@ const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
 export function isActionTable(value: unknown, carrier: Fields): boolean {
   const isRoute = ([name, route]: [string, unknown]): boolean =>
     typeof route === 'string' &&
+    !ACTION_NAMES.includes(name) &&
+    // Beside a method of that name, a slip in the route still counts, so that it is reported.
     (/^[A-Z]+ \//.test(route) ||
-      (name in carrier && /^(?:(?:GET|POST|PUT|PATCH|DELETE)\s+\S|[a-z]+ \/)/.test(route)))
+      (name in carrier &&
+        (/^(?:GET|POST|PUT|PATCH|DELETE)\s+\S/.test(route) ||
+          /^(?:get|post|put|patch|delete) \//i.test(route))))
   return isFields(value) && Object.entries(value).some(isRoute)
 }
 

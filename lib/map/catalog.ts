@@ -44,7 +44,9 @@ export class Catalog {
     if (other) {
       throw new SetupError(
         `${template.text} (${nameOf(resource, action)}) matches the same URLs as ${other.template.text} (${nameOf(other.resource, other.action)}). ` +
-          'Put the actions in one resource, or change a template.',
+          (other.resource === resource
+            ? 'Give the variables the same names, or change a template.'
+            : 'Put the actions in one resource, or change a template.'),
       )
     }
     this.#byShape.set(shape, endpoints)

@@ -8,7 +8,7 @@ export function setSuccessStatus(exchange: Exchange, result: unknown): void {
   const { action, schemas } = exchange.endpoint!
   const status = schemas.status ?? (action === 'create' ? 201 : result === undefined ? 204 : 200)
   if (!exchange.fate.statusSet && raw.statusCode === 200) raw.statusCode = status
-  if ((status === 201 || action === 'create') && raw.statusCode === 201)
+  if (action === 'create' && raw.statusCode === 201)
     addLocation(exchange, result as Fields | undefined)
 }
 

@@ -4,7 +4,13 @@ import type { SchemaReader } from '../../lib/formats/xml/read.js'
 import type { Endpoint } from '../../lib/map/endpoint.js'
 import { warn } from '../../lib/map/log.js'
 import { validatorsOf } from '../../lib/schema/ajv.js'
-import { type Checker, checkerFor, type Output, outputFor } from '../../lib/schema/checker.js'
+import {
+  type Checker,
+  checkerFor,
+  type Output,
+  outputFor,
+  shapeOf,
+} from '../../lib/schema/checker.js'
 import type { SchemaObject } from '../../lib/schema/keywords.js'
 import {
   hidesItsOutput,
@@ -12,6 +18,7 @@ import {
   offersJsonSchema,
 } from '../../lib/schema/libraries/describe.js'
 import { hasForks, widest } from '../../lib/schema/narrow.js'
+import { hasXmlRoot } from '../../lib/schema/xml/model.js'
 import { compileXml } from '../../lib/schema/xml/problems.js'
 import { schemaReader } from '../../lib/schema/xml/read.js'
 import { type SchemaWriter, schemaWriter } from '../../lib/schema/xml/write.js'
@@ -109,9 +116,13 @@ export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
       )
   const xmlReader = compileXml(
     (body ?? params)?.shape,
-    schemaReader,
+    (model) => schemaReader(model, isPatch),
     report(body ? 'body' : 'params'),
   )
+  const ofPut =
+    isPatch && schemas.patch && !xmlReader && !body ? resource.schemas[action]!.params : undefined
+  if (ofPut && hasXmlRoot(shapeOf(ofPut, 'input', validators)))
+    report('patch')('the root has no name, though that of "params" has. Give it the same "xml"')
   return {
     params,
     body,

@@ -255,3 +255,49 @@ t.test("errorFormat 'rails'", async (t) => {
     '<errors><error>First name is taken</error><error>First name is &lt;odd&gt;</error><error>Address zip is unknown</error></errors>',
   )
 })
+
+t.test("a record's keys stay data", async (t) => {
+  const schema = x(
+    z
+      .object({ id: x(text, { name: 'Id', attribute: true }) })
+      .catchall(x(text, { attribute: true })),
+    { name: 'r' },
+  )
+  const lists = root({ m: z.record(text, z.array(x(text, { name: 'i' }))) })
+  for (const [one, value] of [
+    [schema, { id: '1', Id: '2', xmlns: 'urn:a', 'xml:1': '3' }],
+    [lists, { m: { a: ['1'], '#text': [] } }],
+  ]) {
+    t.strictSame(await fromXml(toXml(value, { schema: one }), { schema: one }), value)
+  }
+})
+
+t.test('nothing is invented on PATCH, and markup within text is refused', async (t) => {
+  const app = await build(t, { '/': { schemas: { patch: { params: invoice } }, patch() {} } })
+  const patch = async (inside) =>
+    (
+      await call(
+        app,
+        'PATCH /',
+        { 'content-type': XML },
+        `<Invoice xmlns="urn:example:billing">${inside}</Invoice>`,
+      )
+    ).json()
+  t.match(await patch('<total Ccy="a">1</total>'), { errors: [{ pointer: '#/notes' }] })
+  t.match(await patch('<total Ccy="a">1<b>2</b></total><note/>'), {
+    errors: [{ pointer: '#/total/value' }],
+  })
+})
+
+t.test('unions within records take no exponential time', async (t) => {
+  const node = z.lazy(() =>
+    z.union([
+      z.object({ a: text.optional() }).catchall(node),
+      z.object({ b: text.optional() }).catchall(node),
+    ]),
+  )
+  const value = await fromXml(`<r>${'<c>'.repeat(40)}${'</c>'.repeat(40)}</r>`, {
+    schema: root({ c: node }),
+  })
+  t.strictSame(value, JSON.parse(`${'{"c":'.repeat(40)}{}${'}'.repeat(40)}`))
+})

@@ -46,7 +46,8 @@ export function describeSuccesses(
   const status =
     schemas.status ?? (action === 'create' ? 201 : method === 'DELETE' && isShapeless ? 204 : 200)
   const isEmpty = [204, 205, 304].includes(status) || result.shape.native === 'absent'
-  const hasLocation = (status === 201 && member) || (status >= 300 && status !== 304)
+  const hasLocation =
+    (status === 201 && action === 'create' && member) || (status >= 300 && status !== 304)
   const headers = hasLocation ? { Location: { schema: { type: 'string' } } } : undefined
   const responses = {
     [status]: withoutUndefined({

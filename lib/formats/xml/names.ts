@@ -8,18 +8,18 @@ const LOOKS_ESCAPED = '_(?=x[\\dA-Fa-f]{4})|^_(?=x_$)'
 const UNFIT = new RegExp(`^[^${NAME_START}]|[^${NAME_PART}]|${LOOKS_ESCAPED}`, 'g')
 const UNFIT_OR_DASHED = new RegExp(`(${UNFIT.source}|-)|_`, 'g')
 
-const escape = (unit: string): string =>
+export const escapeUnit = (unit: string): string =>
   `_x${unit.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}_`
 
 export function toName(key: string, dasherize: boolean): string {
   if (key === '') return EMPTY_KEY
-  if (!dasherize) return key.replace(UNFIT, escape)
+  if (!dasherize) return key.replace(UNFIT, escapeUnit)
   // As in Rails, underscores at either end stay.
   const first = key.search(/[^_]/)
   let last = key.length - 1
   while (key[last] === '_') last--
   return key.replace(UNFIT_OR_DASHED, (unit, unfit: string | undefined, at: number) =>
-    unfit ? escape(unit) : at > first && at < last ? '-' : unit,
+    unfit ? escapeUnit(unit) : at > first && at < last ? '-' : unit,
   )
 }
 

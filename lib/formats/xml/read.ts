@@ -15,7 +15,7 @@ export interface ReadOptions {
 
 /** Reads a document by a schema's own `xml` keywords. */
 export interface SchemaReader {
-  /** Whether a root element is one of the schema's. */
+  /** Whether a root element has a name of the schema's. */
   takes(root: Element): boolean
   /** Refuses any other root. */
   read(root: Element): unknown
@@ -32,7 +32,7 @@ export function xmlReader({ unwrap = ['hash'], dasherize = false }: ReadOptions 
   function toBody(root: Element, bySchema?: SchemaReader): unknown {
     const key = keyFor(root.name)
     const isWrapper = unwrap === true || wrappers.includes(key) || (!!bySchema && key === 'hash')
-    if (bySchema && (bySchema.takes(root) || !(isWrapper || key === 'objects')))
+    if (bySchema && (bySchema.takes(root) || !['hash', 'objects', ...wrappers].includes(key)))
       return bySchema.read(root)
     const dialect = new Dialect(keyFor)
     if (isWrapper) {

@@ -1,6 +1,6 @@
 // What a schema's `xml` keywords make of it, by the XML object of OpenAPI 3.1 and 3.2.
 
-import { toName } from '../../formats/xml/names.js'
+import { escapeUnit, toName } from '../../formats/xml/names.js'
 import { KNOWN_PREFIXES } from '../../formats/xml/namespaces.js'
 import type { SchemaObject, XmlObject } from '../keywords.js'
 import { widest } from '../narrow.js'
@@ -13,6 +13,9 @@ export interface Name {
   namespace: string | undefined
 }
 
+/** An entry is a key of a record. Callers choose those, so nothing about one is remembered. */
+type Place = 'root' | 'field' | 'item' | 'entry' | 'item of an entry'
+
 /** One form that a value may take in a document. A union has one for each branch. */
 export class XmlNode {
   readonly shape: Shape
@@ -20,17 +23,14 @@ export class XmlNode {
   readonly name: Name
   readonly holds: 'list' | 'fields' | 'scalar' | 'anything'
   readonly #model: XmlModel
+  readonly #isEntry: boolean
   #fields: XmlField[] | undefined
   readonly #items: XmlNode[][] = []
+  #forms: XmlNode[] | undefined
   #allItems: XmlNode[] | undefined
 
   /** @param place how its holder holds it. Only a field's own list may go without a wrapper. */
-  constructor(
-    model: XmlModel,
-    shape: Shape,
-    inferred: string,
-    place: 'root' | 'field' | 'item' | 'entry',
-  ) {
+  constructor(model: XmlModel, shape: Shape, inferred: string, place: Place) {
     const xml = xmlOf(shape)
     const says = (keyword: keyof SchemaObject): boolean => shape.get(keyword) !== undefined
     this.#model = model
@@ -42,17 +42,33 @@ export class XmlNode {
         : shape.takes('object')
           ? 'fields'
           : 'scalar'
-    const isBare = this.holds === 'list' && !xml.wrapped && (place === 'field' || place === 'entry')
+    // In a record, items with a name of their own would lose their key without a wrapper.
+    const hasNamedItems =
+      place === 'entry' &&
+      this.holds === 'list' &&
+      !!widest(shape)
+        .at(0)
+        ?.mayBe((item) => xmlOf(item).name)
+    const isBare =
+      this.holds === 'list' &&
+      !xml.wrapped &&
+      !hasNamedItems &&
+      (place === 'field' || place === 'entry')
     this.type =
       xml.nodeType ??
       (xml.attribute ? 'attribute' : isBare ? 'none' : inferred === '#text' ? 'text' : 'element')
-    if (place === 'item' && this.holds === 'list') this.type = 'element'
+    if (place.startsWith('item') && this.holds === 'list') this.type = 'element'
+    this.#isEntry = place === 'entry' || place === 'item of an entry'
 
     const own = this.type === 'none' || place === 'entry' ? undefined : xml.name
     const written =
       own ??
-      (/^(?:xml|xsi):\w+$/.test(inferred) || place === 'item' ? inferred : toName(inferred, false))
-    const [, prefix = xml.prefix, local] = /^(?:([^:]+):)?(.*)$/s.exec(written)!
+      (place !== 'field' || /^(?:xml|xsi):[a-z]+$/i.test(inferred)
+        ? inferred
+        : toName(inferred, false))
+    const [, given = xml.prefix, local] = /^(?:([^:]+):)?(.*)$/s.exec(written)!
+    // No other prefix may stand for XML's own namespace.
+    const prefix = xml.namespace === KNOWN_PREFIXES.xml ? 'xml' : given
     this.name = {
       local: local!,
       prefix,
@@ -76,20 +92,29 @@ export class XmlNode {
     }))
   }
 
-  hasElement(local: string): boolean {
-    const forms = this.fields.flatMap(({ nodes }) =>
+  /** The forms of its fields, with an unwrapped list's items in that list's place. */
+  get forms(): XmlNode[] {
+    return (this.#forms ??= this.fields.flatMap(({ nodes }) =>
       nodes.flatMap((one) => (one.type === 'none' && one.holds === 'list' ? one.items : one)),
-    )
-    return forms.some(({ type, name }) => type === 'element' && name.local === local)
+    ))
   }
 
-  /** The forms of a key that is declared but not listed, as in a record. */
-  entry(key: string, orAnything = false): XmlNode[] | undefined {
-    const layout = widest(this.shape)
-    const shape =
-      (layout.keys.has(key) ? undefined : layout.at(key)) ??
-      (orAnything ? this.shape.family.of(true) : undefined)
-    return shape && variantsOf(shape).map((one) => new XmlNode(this.#model, one, key, 'entry'))
+  hasElement(local: string): boolean {
+    return this.forms.some(({ type, name }) => type === 'element' && name.local === local)
+  }
+
+  /** The forms of a key that is not listed, as in a record. */
+  entry(key: string, local = this.#nameFor(key)): XmlNode[] {
+    const shape = widest(this.shape).at(key) ?? this.shape.family.of(true)
+    return variantsOf(shape).map((one) => new XmlNode(this.#model, one, local, 'entry'))
+  }
+
+  /** A key stays data: it becomes no declaration, and takes no listed field's name. */
+  #nameFor(key: string): string {
+    if (key === '#text' && this.holds === 'anything') return key
+    const name = toName(key, false)
+    const isTaken = name === 'xmlns' || this.forms.some((form) => form.name.local === name)
+    return isTaken ? escapeUnit(name) + name.slice(1) : name
   }
 
   /** The forms of an item. They are named after the list unless they say otherwise. */
@@ -99,7 +124,7 @@ export class XmlNode {
     return (this.#items[at] ??= this.#model.nodesOf(
       widest(this.shape).at(at) ?? this.shape.family.of(true),
       local,
-      'item',
+      this.#isEntry ? 'item of an entry' : 'item',
       this.type === 'none' ? { prefix, namespace: this.name.namespace } : undefined,
     ))
   }
@@ -139,18 +164,18 @@ export class XmlModel {
   nodesOf(
     shape: Shape,
     inferred: string,
-    place: 'root' | 'field' | 'item',
+    place: Place,
     inherited?: Omit<Name, 'local'>,
   ): XmlNode[] {
     const known = this.#nodes.get(shape) ?? this.#nodes.set(shape, new Map()).get(shape)!
     const key = `${place} ${inferred} ${inherited?.namespace}`
-    if (!known.has(key)) {
-      const nodes = variantsOf(shape).map((one) => new XmlNode(this, one, inferred, place))
-      for (const { name } of nodes)
-        if (name.namespace === undefined && !name.prefix) Object.assign(name, inherited)
-      known.set(key, nodes)
-    }
-    return known.get(key)!
+    let nodes = known.get(key)
+    if (nodes) return nodes
+    nodes = variantsOf(shape).map((one) => new XmlNode(this, one, inferred, place))
+    for (const { name } of nodes)
+      if (name.namespace === undefined && !name.prefix) Object.assign(name, inherited)
+    if (place !== 'item of an entry') known.set(key, nodes)
+    return nodes
   }
 }
 

@@ -1,7 +1,10 @@
 // The `xml` keywords that cannot work, found before any request meets them.
 
+import { XSI } from '../../formats/xml/namespaces.js'
 import { NAME_PART, NAME_START } from '../../formats/xml/syntax.js'
 import { nearMiss } from '../../support/setup.js'
+import { isTag } from '../matcher.js'
+import { widest } from '../narrow.js'
 import type { Shape } from '../shape.js'
 import { hasXmlRoot, type XmlField, XmlModel, type XmlNode, xmlOf } from './model.js'
 
@@ -12,7 +15,12 @@ const NAME = new RegExp(`^[${NAME_START}][${NAME_PART}]*$`)
 /** The first thing that is wrong, with its fix. */
 function xmlProblem({ roots }: XmlModel): string | undefined {
   const paths = new Map(roots.map((node) => [node, '']))
+  const entered = new Set<Shape>()
   for (const [node, path] of paths) {
+    const other = node.holds === 'fields' ? widest(node.shape).at('\0') : undefined
+    if (other && !entered.has(other))
+      for (const one of node.entry('\0', 'key')) paths.set(one, `${path}.*`)
+    if (other) entered.add(other)
     const problem =
       ownProblem(node, path === '') ?? (node.type === 'element' ? clash(node) : undefined)
     if (problem) return `${path ? `"${path.slice(1)}"` : 'the root'} ${problem}`
@@ -43,13 +51,42 @@ function ownProblem(node: XmlNode, isRoot: boolean): string | undefined {
   }
   if (holds === 'list' && node.items.some((item) => item.type !== 'element'))
     return 'has items that are no elements, and could not be told apart. Make each an element'
+  const alike = [
+    node.holds === 'list' ? node.item(node.tupleLength) : [],
+    ...node.fields.map(({ nodes }) => nodes),
+  ]
+    .map(lookAlikes)
+    .find(Boolean)
+  if (alike) return alike
   if (type !== 'element' && type !== 'attribute') return undefined
   if (![name.local, name.prefix ?? 'a'].every((part) => NAME.test(part)))
     return `has the name "${name.prefix ? `${name.prefix}:` : ''}${name.local}", which XML does not allow. Rename it`
   if ((name.prefix ?? (type === 'attribute' && name.local)) === 'xmlns')
     return 'declares a namespace as data. Give its element a "namespace" instead'
+  if (name.namespace === XSI && name.local === 'nil')
+    return 'is xsi:nil, which is how null is written. Make the element nullable instead'
   if (name.prefix && !name.namespace)
     return `has the prefix "${name.prefix}", which no namespace goes with. Give it a "namespace"`
+  return undefined
+}
+
+/** Branches of a union that only their elements' names tell apart, which a value does not keep. */
+function lookAlikes(forms: XmlNode[]): string | undefined {
+  const untagged = forms.filter(
+    ({ holds, fields }) => holds === 'fields' && !fields.some(({ shape }) => isTag(shape)),
+  )
+  const keysOf = ({ fields }: XmlNode): string =>
+    fields
+      .map(({ key }) => key)
+      .sort()
+      .join()
+  for (const one of untagged) {
+    const other = untagged.find(
+      (form) => form.name.local !== one.name.local && keysOf(form) === keysOf(one),
+    )
+    if (other)
+      return `has the branches <${one.name.local}> and <${other.name.local}> with the same keys. Give each a literal field with a default, such as "kind"`
+  }
   return undefined
 }
 

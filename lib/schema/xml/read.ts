@@ -29,6 +29,8 @@ interface Found {
   namespaces: Namespaces | undefined
   /** Whether a field has taken it. */
   taken: boolean
+  /** Its place among its siblings. */
+  order: number
 }
 
 /** What is inside one element. */
@@ -39,15 +41,16 @@ interface Inside {
   isNil: boolean
 }
 
-export function schemaReader({ roots, shape }: XmlModel): SchemaReader {
+export function schemaReader({ roots, shape }: XmlModel, isPatch = false): SchemaReader {
   const formsOf = (root: Found): XmlNode[] => roots.filter((node) => isNamed(root, node))
   const spell = ({ local, namespace }: { local: string; namespace?: string }): string =>
     `<${local}${namespace ? ` xmlns="${namespace}"` : ''}>`
   return {
-    takes: (root) => formsOf(find(root, undefined)).length > 0,
+    takes: (root) => roots.some(({ name }) => name.local === localOf(root.name)),
     read(element) {
       const root = find(element, undefined)
-      if (formsOf(root).length > 0) return new Reading().value(formsOf(root), root, shape)
+      if (formsOf(root).length > 0)
+        return new Reading(isPatch ? element : undefined).value(formsOf(root), root, shape)
       const wanted = [...new Set(roots.map(({ name }) => spell(name)))].join(' or ')
       const detail = `must have the root ${wanted}, not ${spell({ local: root.local.slice(0, 60), namespace: root.namespace.slice(0, 200) })}`
       throw new Invalid({}, { errors: [{ detail, pointer: '#' }] })
@@ -55,7 +58,7 @@ export function schemaReader({ roots, shape }: XmlModel): SchemaReader {
   }
 }
 
-function find(element: Element, outer: Namespaces | undefined): Found {
+function find(element: Element, outer: Namespaces | undefined, order = 0): Found {
   const namespaces = declare(element.attributes, outer)
   const { name } = element
   return {
@@ -64,6 +67,7 @@ function find(element: Element, outer: Namespaces | undefined): Found {
     element,
     namespaces,
     taken: false,
+    order,
   }
 }
 
@@ -93,10 +97,12 @@ function open(owner: Found): Inside {
         element,
         namespaces: undefined,
         taken: false,
+        order: i,
       })
   }
+  let order = 0
   for (const child of children ?? [])
-    file((inside.children ??= new Map()), find(child, owner.namespaces))
+    file((inside.children ??= new Map()), find(child, owner.namespaces, order++))
   return inside
 }
 
@@ -106,10 +112,17 @@ const isMarkup = ({ namespace }: Found): boolean =>
 class Reading {
   readonly #matcher = new Matcher('text')
   /** Each branch of a union reads the same elements, which would take exponential time. */
-  #known: Map<Element, Map<XmlNode[], unknown>> | undefined
+  #known: Map<Element, Map<Shape, unknown>> | undefined
+
+  /** The root of a PATCH, where a list or an attribute that is absent means "leave it". */
+  readonly #patched: Element | undefined
+
+  constructor(patched: Element | undefined) {
+    this.#patched = patched
+  }
 
   /** @param forms those that have the element's name */
-  value(forms: XmlNode[], found: Found, shape: Shape, all = forms): unknown {
+  value(forms: XmlNode[], found: Found, shape: Shape): unknown {
     const { element } = found
     const isBare = !element.children && !element.attributes
     if (forms.length === 1)
@@ -119,7 +132,7 @@ class Reading {
 
     const known = (this.#known ??= new Map())
     const readings = known.get(element) ?? known.set(element, new Map()).get(element)!
-    if (readings.has(all)) return readings.get(all)
+    if (readings.has(shape)) return readings.get(shape)
     const values = forms.map((form) => this.#as(form, open(found), shape))
     const fitting = values.filter((value, index) => this.#matcher.fits(forms[index]!.shape, value))
     const best = fitting.length > 0 ? fitting : values
@@ -128,7 +141,7 @@ class Reading {
       best.length > 1 && best.every(isFields)
         ? best.reduce((first, next) => ({ ...next, ...first }))
         : (best.find((one) => !isFields(one) || Object.keys(one).length > 0) ?? best[0])
-    return readings.set(all, value).get(all)
+    return readings.set(shape, value).get(shape)
   }
 
   #as(node: XmlNode, inside: Inside, shape: Shape): unknown {
@@ -142,8 +155,15 @@ class Reading {
     if (!children && !hasText && node.holds !== 'anything' && !isBlank(text)) return text // for the validator to refuse
     if (node.holds === 'list') {
       const items = this.#items(node, inside)
-      // Elements of another name must not pass for an empty list.
-      return items.length === 0 && children ? {} : items
+      if (items.length > 0 || !children) return items
+      // A wrapper's elements of another name must not pass for an empty list.
+      return children.map((child, index) =>
+        this.value(
+          node.item(index),
+          find(child, inside.owner.namespaces),
+          node.item(index)[0]!.shape,
+        ),
+      )
     }
     const fields = this.#fields(node, inside)
     this.#others(node, inside, fields)
@@ -153,7 +173,10 @@ class Reading {
   #fields(node: XmlNode, inside: Inside): Fields {
     const fields: Fields = {}
     for (const field of node.fields) {
-      const value = this.#field(field, inside, node)
+      let value = this.#field(field, inside, node)
+      // An element's name has chosen this branch of a union, and the validator must choose the same.
+      if (value === undefined && field.shape.get('default') !== undefined)
+        value = field.shape.get('const')
       if (value !== undefined) setField(fields, field.key, value)
     }
     return fields
@@ -173,7 +196,8 @@ class Reading {
       const [own] = (isBare && inside.children?.get(node.name.local)) || []
       if (own && !parent.hasElement(node.name.local) && !node.hasElement(node.name.local))
         return this.value([node], own, shape)
-      if (type === 'text' || type === 'cdata') return textOf(inside, node, shape, required)
+      if (type === 'text' || type === 'cdata')
+        return textOf(inside, node, parent, { shape, required })
       if (type === 'none') {
         const value =
           node.holds === 'list' ? this.#items(node, inside, parent) : this.#fields(node, inside)
@@ -188,7 +212,9 @@ class Reading {
           return null
         if (
           Object.values(value).some(
-            (one) => !Array.isArray(one) || one.length > 0 || node.holds === 'list',
+            (one) =>
+              node.holds === 'list' ||
+              (one !== '' && (one as unknown[] | null)?.length !== 0 && one !== null),
           )
         )
           return value
@@ -208,14 +234,13 @@ class Reading {
             : nodes.filter((form) => form.type === type && isNamed(one, form)),
           one,
           shape,
-          nodes,
         ),
       )
       // Two where one is wanted are for the validator to refuse.
       if (values.length > 0) return values.length === 1 ? values[0] : values
       if (type === 'attribute' && shape.takes('null')) empty = null
     }
-    return required ? empty : undefined
+    return required && inside.owner.element !== this.#patched ? empty : undefined
   }
 
   #items(list: XmlNode, inside: Inside, parent = list): unknown[] {
@@ -223,9 +248,8 @@ class Reading {
     const found =
       forms.length === 1
         ? take(inside.children, forms[0]!, inside, parent)
-        : inOrder(
-            inside,
-            forms.flatMap((form) => take(inside.children, form, inside, parent)),
+        : [...new Set(forms.flatMap((form) => take(inside.children, form, inside, parent)))].sort(
+            (a, b) => a.order - b.order,
           )
     return found.map((one, index) => {
       const all = list.item(index)
@@ -234,7 +258,6 @@ class Reading {
         named.length > 0 ? named : all,
         one,
         widest(list.shape).at(index) ?? all[0]!.shape,
-        all,
       )
     })
   }
@@ -247,7 +270,7 @@ class Reading {
       const key = toKey(local, false)
       const [first] = all.filter((one) => !one.taken && !isMarkup(one))
       if (!first || layout.keys.has(key) || Object.hasOwn(fields, key)) continue
-      const nodes = node.entry(key)
+      const nodes = layout.at(key) && node.entry(key, local)
       const isAttribute = !inside.children?.has(local)
       const value =
         nodes && !isAttribute
@@ -273,9 +296,7 @@ function take(
   let found = byName?.get(node.name.local) ?? []
   if (node.name.namespace !== undefined) found = found.filter((one) => isNamed(one, node))
   else if (found.some(({ namespace }) => namespace !== '')) {
-    const rivals = parent.fields.flatMap(({ nodes }) =>
-      nodes.flatMap((one) => (one.type === 'none' && one.holds === 'list' ? one.items : one)),
-    )
+    const rivals = parent.forms
     found = found.filter(
       (one) =>
         !isMarkup(one) &&
@@ -291,19 +312,21 @@ function take(
   return found
 }
 
-function inOrder({ owner }: Inside, found: Found[]): Found[] {
-  const byElement = new Map(found.map((one) => [one.element, one]))
-  return (owner.element.children ?? []).flatMap((child) => byElement.get(child) ?? [])
-}
-
 function textOf(
   { owner, isNil }: Inside,
   node: XmlNode,
-  shape: Shape,
-  required: boolean,
-): string | null | undefined {
+  parent: XmlNode,
+  { shape, required }: Pick<XmlField, 'shape' | 'required'>,
+): unknown {
   const { text, cdata, children } = owner.element
   if (isNil) return null
+  // Markup within the text would be lost, so it is left for the validator to refuse.
+  if (
+    children &&
+    (required || !isBlank(text)) &&
+    !parent.forms.some(({ type }) => type === 'element')
+  )
+    return {}
   // Indentation around a CDATA section, or between elements, is not the value.
   if (
     node.type === 'cdata' &&

@@ -85,7 +85,7 @@ function element(
 ): string {
   const draft = { scope, attributes, content: '', lacksText: value === null }
   const tag = qualify(name.prefix ?? '', name, draft)
-  if (typeof value !== 'object') draft.content = escapeText(String(value))
+  if (typeof value !== 'object') draft.content = escapeText(textOf(value))
   else if (value) fill(node, value, draft, matcher)
   if (draft.lacksText && draft.content === '') addAttribute(NIL, 'true', draft)
   return draft.content === ''
@@ -133,7 +133,7 @@ function fill(node: XmlNode, value: object, draft: Draft, matcher: Matcher): voi
   // The result has been filtered, so any other key is a record's, or that of another branch.
   for (const key of keys) {
     if (!node.fields.some((field) => field.key === key))
-      add(node.entry(key, true)!, fields[key], draft, matcher)
+      add(node.entry(key), fields[key], draft, matcher)
   }
 }
 
@@ -164,6 +164,16 @@ function add(
     draft.content += element(node, name, value, draft.scope, matcher)
   else if (value === null) {
     if (type !== 'attribute') draft.lacksText = true
-  } else if (type === 'attribute') addAttribute(name, String(value), draft)
-  else draft.content += (type === 'text' ? escapeText : escapeCdata)(String(value))
+  } else if (type === 'attribute') addAttribute(name, textOf(value), draft)
+  else draft.content += (type === 'text' ? escapeText : escapeCdata)(textOf(value))
+}
+
+/** XML Schema's decimals have no exponent. But a long integer needs one, or it is read as an id. */
+function textOf(value: unknown): string {
+  if (typeof value !== 'number') return String(value)
+  if (Math.abs(value) > Number.MAX_SAFE_INTEGER) return value.toExponential()
+  return String(value).replace(
+    /(\d)\.?(\d*)e-(\d+)/,
+    (_, first, rest, zeros) => `0.${'0'.repeat(zeros - 1)}${first}${rest}`,
+  )
 }

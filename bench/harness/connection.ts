@@ -13,6 +13,9 @@ export interface Connection {
 // Every read is dealt with before the next, so all connections share one buffer.
 const buffer = Buffer.allocUnsafe(256 * 1024)
 const CONTENT_LENGTH = /\r\ncontent-length: *(\d+)/i
+const CHUNKED = /\r\ntransfer-encoding: *chunked/i
+// No streamed item holds a carriage return, so this ends a body without its chunks being counted.
+const LAST_CHUNK = '\r\n0\r\n\r\n'
 const HEAD_BYTES = 512
 
 export function encode({ method, path, headers, body }: Request): Buffer {
@@ -29,7 +32,7 @@ export async function openConnection(
   onAnswer: (status: number, ms: number) => void,
   onError: (error: Error) => void,
 ): Promise<Connection> {
-  let [head, status, awaited, sentAt] = ['', 0, 0, 0]
+  let [head, tail, status, awaited, sentAt] = ['', '', 0, 0, 0]
 
   function onRead(bytes: number): void {
     if (awaited === 0) {
@@ -37,13 +40,19 @@ export async function openConnection(
       head += buffer.toString('latin1', 0, Math.min(bytes, HEAD_BYTES))
       const end = head.indexOf('\r\n\r\n')
       if (end < 0 && head.length < HEAD_BYTES) return
-      const length = end >= 0 && CONTENT_LENGTH.exec(head)
-      if (!length) return onError(new Error(`No Content-Length in a short head: ${head}`))
+      const length = Number(CONTENT_LENGTH.exec(head)?.[1] ?? (CHUNKED.test(head) ? Infinity : NaN))
+      if (end < 0 || Number.isNaN(length))
+        return onError(new Error(`Cannot tell the length of: ${head}`))
       status = Number(head.slice(9, 12))
-      awaited = end + 4 + Number(length[1]) - earlier
+      awaited = end + 4 + length - earlier
       head = ''
     }
     awaited -= bytes
+    if (awaited === Infinity) {
+      const from = Math.max(0, bytes - LAST_CHUNK.length)
+      tail = (tail + buffer.toString('latin1', from, bytes)).slice(-LAST_CHUNK.length)
+      if (tail === LAST_CHUNK) awaited = 0
+    }
     if (awaited === 0) onAnswer(status, performance.now() - sentAt)
     else if (awaited < 0) onError(new Error('A response ran past its Content-Length.'))
   }

@@ -23,5 +23,10 @@ function withoutDialect(value: unknown): unknown {
 
 export function decode(type: string, text: string): unknown {
   if (type.endsWith('xml')) return withoutDialect(parser.parse(text, true))
+  if (type.endsWith('ndjson'))
+    return text
+      .trimEnd()
+      .split('\n')
+      .map((line) => JSON.parse(line))
   return JSON.parse(text)
 }

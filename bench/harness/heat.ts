@@ -42,7 +42,7 @@ async function withLoads<T>(
   }
 }
 
-function timeJob({ serial }: Job, wanted: Wanted[], plan: Plan): Promise<Runner[]> {
+function timeJob({ serial, minRounds }: Job, wanted: Wanted[], plan: Plan): Promise<Runner[]> {
   return withLoads(wanted, serial ? 1 : plan.connections, async (loads) => {
     const runners = loads.map((load, i) => ({
       server: wanted[i]![0],
@@ -51,7 +51,7 @@ function timeJob({ serial }: Job, wanted: Wanted[], plan: Plan): Promise<Runner[
       latencies: [],
     }))
     await warmUp(loads, plan.warmUpMs)
-    await timeRounds(runners, plan)
+    await timeRounds(runners, { ...plan, minRounds: minRounds ?? plan.minRounds })
     return runners
   })
 }

@@ -24,7 +24,10 @@ function chosen(kind: string, given: string[] | undefined, known: string[]): str
 async function against(file: string, jobs: Job[]): Promise<Job[]> {
   if (!existsSync(file)) throw new Error(`--against takes a dist/index.js. ${file} does not exist.`)
   const build = pathToFileURL(file).href
-  return jobs.map((job) => withOtherBuild(job, build))
+  const exported = await import(build)
+  return jobs.map((job) =>
+    job.needs && !(job.needs in exported) ? job : withOtherBuild(job, build),
+  )
 }
 
 export async function selectJobs(options: Options): Promise<Job[]> {

@@ -55,6 +55,19 @@ export function cdataOrder(bytes: number): Body {
   return { text: text.replace('Nuts &amp; bolts', '<![CDATA[Nuts & bolts]]>'), value }
 }
 
+export const xmlInvoice = sized((count) => {
+  const { reference, customer, items } = order(count, String)
+  const xmlns = 'urn:example:billing'
+  const lines = items.map(({ id, ...fields }) => `<line id="${id}">${elements(fields)}</line>`)
+  const total = { Ccy: 'EUR', '#text': '9.50' }
+  return {
+    text:
+      `<?xml version="1.0" encoding="UTF-8"?><Invoice xmlns="${xmlns}">${elements({ reference })}` +
+      `<customer>${elements(customer)}</customer><total Ccy="EUR">9.50</total>${lines.join('')}</Invoice>`,
+    value: { Invoice: { xmlns, reference, customer, total, line: items } },
+  }
+})
+
 const pairs = (value: string | object, path = ''): [string, string][] =>
   typeof value === 'string'
     ? [[path, value]]

@@ -1,11 +1,12 @@
 // A call is a request and the answer that it must get.
 
-import { NOT_FOUND, shelves } from '../servers/domain.js'
-import { type Body, cdataOrder, formOrder, jsonOrder, xmlOrder } from './bodies.js'
+import { itemAt, NOT_FOUND, shelves } from '../servers/domain.js'
+import { type Body, cdataOrder, formOrder, jsonOrder, xmlInvoice, xmlOrder } from './bodies.js'
 import type { Call, Refusal } from './types.js'
 
 export const JSON_TYPE = 'application/json'
 export const XML_TYPE = 'application/xml'
+export const LINES_TYPE = 'application/x-ndjson'
 export const FORM_TYPE = 'application/x-www-form-urlencoded'
 // What axios sends. It takes more negotiating than a lone type.
 const accept = 'application/json, text/plain, */*'
@@ -43,6 +44,18 @@ export function validJson(path: string, bytes: number, added = {}): Call {
   const call = echo(path, JSON_TYPE, { text, value: { ...(value as object), ...added } })
   return validated(call, '"quantity":1', '"quantity":0')
 }
+
+export const invoice = (bytes: number) =>
+  validated(echo('/invoices', XML_TYPE, xmlInvoice(bytes)), '<quantity>1', '<quantity>0')
+
+export const lines = (count: number): Call => ({
+  request: { method: 'GET', path: `/items/${count}`, headers: { accept: LINES_TYPE } },
+  answer: {
+    status: 200,
+    type: LINES_TYPE,
+    value: Array.from({ length: count }, (_, i) => itemAt(i)),
+  },
+})
 
 export const hello = get('/hello/world', { greeting: 'Hello, world' })
 export const rate = get('/rates/zone-7', { rate: 21 })

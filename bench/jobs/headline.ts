@@ -106,4 +106,19 @@ export const HEADLINE: Job[] = [
     using: 'fastify-xml-body-parser',
     atLeast: 2.5,
   }),
+  job({
+    name: 'xml-schema',
+    title: 'XML by schema, 1 KB',
+    needs: 'toXml',
+    entries: pair('invoice', calls.invoice(KB)),
+    using: 'fast-xml-parser and zod',
+    atLeast: 2.5,
+  }),
+  job({
+    name: 'lines',
+    title: 'A stream of 100 JSON lines',
+    needs: 'serverEvent',
+    entries: pair('items', calls.lines(100)),
+    atLeast: 0.95,
+  }),
 ]

@@ -68,4 +68,7 @@ export interface Job {
   startUp?: boolean
   /** For long requests: one connection, in place of many. */
   serial?: boolean
+  minRounds?: number
+  /** An export of restmap that came with the feature. Another build without it sits the job out. */
+  needs?: string
 }

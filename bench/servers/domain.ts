@@ -38,6 +38,13 @@ export const saveOrder = async <Order extends object>(order: Order) => ({ ...ord
 export const buildRates = () =>
   new Map(Array.from({ length: 2000 }, (_, zone) => [`zone-${zone}`, zone * 3]))
 
+export const itemAt = (index: number) => ({ id: index, sku: `SKU-${index}`, price: 10.25 })
+
+/** Stands for a database cursor. */
+export async function* readItems(count: number) {
+  for (let index = 0; index < count; index++) yield itemAt(index)
+}
+
 export const shelves = (count: number) => Array.from({ length: count }, (_, i) => `/shelf-${i}`)
 
 const string = { type: 'string' }

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream'
 import type BasicAuth from '@fastify/basic-auth'
 import type {
   default as Factory,
@@ -12,6 +13,7 @@ import {
   greet,
   NOT_FOUND,
   ORDER_SCHEMA,
+  readItems,
   RecordNotFound,
   ROLES,
   saveOrder,
@@ -52,6 +54,10 @@ const allow =
     else reply.code(403).send({ error: 'Forbidden' })
   }
 
+async function* toLines(items: AsyncIterable<unknown>) {
+  for await (const item of items) yield `${JSON.stringify(item)}\n`
+}
+
 export const routes: Record<string, Route> = {
   hello: (app) => app.get<ByName>('/hello/:name', (request) => greet(request.params.name)),
 
@@ -87,6 +93,30 @@ export const routes: Record<string, Route> = {
       reply.type('application/xml').send(writeXml(request.body))
     })
   },
+
+  invoice: (app) =>
+    app.register(async (scope) => {
+      const { parsedInvoice } = await import('./invoice.js')
+      const { parserWithList, readXml, writeXml } = await import('./xml.js')
+      const parser = parserWithList('line')
+      scope.removeContentTypeParser('application/xml')
+      scope.addContentTypeParser(
+        'application/xml',
+        { parseAs: 'string' },
+        async (_request: unknown, text: string) => readXml(text, parser),
+      )
+      scope.post('/invoices', (request, reply) => {
+        const { data, error } = parsedInvoice.safeParse(request.body)
+        if (error) reply.code(422).send(error.issues)
+        else reply.type('application/xml').send(writeXml(data))
+      })
+    }),
+
+  items: (app) =>
+    app.get<{ Params: { count: string } }>('/items/:count', (request, reply) => {
+      const lines = toLines(readItems(Number(request.params.count)))
+      reply.type('application/x-ndjson').send(Readable.from(lines))
+    }),
 
   rescue(app) {
     app.setErrorHandler((error, _request, reply) => {

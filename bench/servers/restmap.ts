@@ -6,6 +6,7 @@ import {
   findUser,
   greet,
   ORDER_SCHEMA,
+  readItems,
   RecordNotFound,
   ROLES,
   saveOrder,
@@ -79,6 +80,24 @@ export const routes: Record<string, Route> = {
       },
     })
   },
+
+  async invoice(app) {
+    const { invoice } = await import('./invoice.js')
+    app.resources({
+      '/invoices': {
+        schemas: { post: { params: invoice, response: invoice } },
+        post: ({ params }) => params,
+      },
+    })
+  },
+
+  items: (app) =>
+    app.resources({
+      '/items/{count}': {
+        schemas: { get: { yields: true } },
+        get: ({ params }) => readItems(Number(params.count)),
+      },
+    }),
 
   rescue(app) {
     app.resources({ '/records/{id}': { get: ({ params }) => findRecord(params.id) } })

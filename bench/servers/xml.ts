@@ -15,10 +15,14 @@ const parser = new XMLParser(PARSER_OPTIONS)
 const BUILDER_OPTIONS = { ignoreAttributes: false, jPath: false }
 const builder = new XMLBuilder(BUILDER_OPTIONS)
 
-export function readXml(text: string): unknown {
+/** A parser for which that element is a list, even where there is only one. */
+export const parserWithList = (list: string) =>
+  new XMLParser({ ...PARSER_OPTIONS, isArray: (name) => name === list })
+
+export function readXml(text: string, reader = parser): unknown {
   const verdict = XMLValidator.validate(text)
   if (verdict !== true) throw Object.assign(new Error(verdict.err.msg), { statusCode: 400 })
-  return parser.parse(text)
+  return reader.parse(text)
 }
 
 export const writeXml = (value: unknown) =>

@@ -12,16 +12,16 @@ declare module 'restmap' {
 
 type UserContext = Context<{ id: number; role?: Role }>
 
-const ownRecord = ({ principal, params }: UserContext) => params.id === principal?.id
+const ownRecord = ({ user, params }: UserContext) => params.id === user.id
 
 // Sending the role unchanged is fine, so that a client can PUT back what it read.
-const sameRole = ({ principal, params }: UserContext) =>
-  params.role === undefined || params.role === principal?.role
+const sameRole = ({ user, params }: UserContext) =>
+  params.role === undefined || params.role === user.role
 
 export const roles: Roles = {
   guest: { Products: ['index', 'show'], Session: 'all' },
   user: {
-    Purchases: ['index', 'show', 'create'],
+    Purchases: ['index', 'show', 'create', 'cancel', 'invoice'],
     Users: {
       show: ownRecord,
       update: (context: UserContext) => ownRecord(context) && sameRole(context),

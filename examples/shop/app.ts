@@ -4,7 +4,7 @@ import swagger from '@fastify/swagger'
 import swaggerUi from '@fastify/swagger-ui'
 import { LogController } from 'fastify'
 import { NoResultError } from 'kysely'
-import { type AppOptions, authorize, basicAuth, createApp } from 'restmap'
+import { type AppOptions, authorize, basicAuth, createApp, resourceMap } from 'restmap'
 import { roles, verifyLogin } from './access.js'
 import { csv } from './csv.js'
 import type { Database } from './db/database.js'
@@ -34,6 +34,13 @@ export interface ShopOptions {
   logger?: AppOptions['logger']
 }
 
+const map = resourceMap({
+  '/products': Products,
+  '/users': Users,
+  '/purchases': Purchases,
+  '/session': Session,
+})
+
 export async function buildApp(options: ShopOptions) {
   const { db, databaseFile, gateway, mailer, mailIntervalMs = 5000, logger } = options
 
@@ -43,7 +50,18 @@ export async function buildApp(options: ShopOptions) {
   app.decorate('db', db).decorate('databaseFile', databaseFile).decorate('gateway', gateway)
 
   await app.register(swagger, {
-    openapi: { openapi: '3.1.0', info: { title: 'Shop', version: '1' } },
+    openapi: {
+      openapi: '3.1.0',
+      info: { title: 'Shop', version: '1', license: { name: 'MIT', identifier: 'MIT' } },
+      servers: [{ url: '/' }],
+      tags: [
+        { name: 'Products', description: 'What is for sale' },
+        { name: 'Users', description: 'Shoppers and admins' },
+        { name: 'Purchases', description: 'Buying, cancelling and invoices' },
+        { name: 'Session', description: 'The caller' },
+        { name: 'SalesReport', description: 'What has been sold' },
+      ],
+    },
   })
   await app.register(swaggerUi, { routePrefix: '/docs' })
   await app.register(fastifyStatic, {
@@ -55,17 +73,12 @@ export async function buildApp(options: ShopOptions) {
   await app.register(authorize, { roles })
 
   app.rescue(NoResultError, 404)
-  app.resources({
-    '/products': Products,
-    '/users': Users,
-    '/purchases': Purchases,
-    '/session': Session,
-  })
+  app.resources(map)
 
   // A scope of its own, so that only the report offers CSV.
   await app.register(async (reports) => {
     reports.addRenderer('text/csv', csv(salesColumns), { extension: 'csv' })
-    reports.resources({ '/reports/sales': salesReport })
+    reports.resources(resourceMap({ '/reports/sales': salesReport }))
   })
 
   await app.register(outbox, { mailer: mailer ?? logMailer(app.log), intervalMs: mailIntervalMs })

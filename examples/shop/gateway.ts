@@ -1,6 +1,11 @@
 export interface Gateway {
   /** Takes the money, or rejects with `CardDeclined`. `reference` is unique to the purchase. */
   charge(payment: { card: string; cents: number; reference: string }): Promise<void>
+  /**
+   * Gives a charge back. A crash just after it can repeat the call, so use `reference` as the
+   * idempotency key. Without this method, purchases cannot be cancelled.
+   */
+  refund?(payment: { cents: number; reference: string }): Promise<void>
 }
 
 /** Its message is shown to the buyer. */
@@ -17,6 +22,7 @@ export const testGateway: Gateway = {
     const reason = passesLuhn(card) ? declined.get(card) : 'The card number is not valid.'
     if (reason) throw new CardDeclined(reason)
   },
+  async refund() {},
 }
 
 function passesLuhn(card: string) {

@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { after, test } from 'node:test'
 import { chromium } from 'playwright-core'
-import { DECLINED, CARD, openShop } from '../examples/helpers.js'
+import { buy, DECLINED, CARD, openShop } from '../examples/helpers.js'
 import { listen } from '../helpers.js'
 
 const executablePath =
@@ -85,6 +85,14 @@ test('a shopper is declined, then buys, then signs out', async (t) => {
   await click('Sign out')
   await page.getByRole('button', { name: 'Sign in' }).waitFor()
   assert.equal(await page.locator('td').count(), 0)
+})
+
+test('a cancelled purchase is shown as refunded', async (t) => {
+  const { page, shop, see } = await visit(t, 'shopper')
+  await buy(shop.shopper)
+  await shop.shopper('POST /purchases/1/cancel')
+  await page.getByRole('searchbox').fill('green')
+  await see('Refunded')
 })
 
 test('the server refuses a control that the page had hidden', async (t) => {

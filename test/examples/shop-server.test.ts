@@ -3,6 +3,7 @@ import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
 import Sqlite from 'libsql'
 import t from 'tap'
+import { openDatabase } from '../../examples/shop/db/database.js'
 import { seed } from '../../examples/shop/db/seed.js'
 import { basic } from '../helpers.js'
 import { buy, CARD, eventually, makeCertificate, newFile, openShop, smtpServer } from './helpers.js'
@@ -69,6 +70,28 @@ t.test('a database that the first release wrote still opens', async (t) => {
   t.has((await shopper('GET /products?q=green')).json(), { total: 1, items: [{ stock: 40 }] })
   t.equal((await buy(shopper)).statusCode, 201)
   t.equal((await shopper('GET /purchases')).json().total, 2)
+})
+
+t.test('an upgrade keeps every row, and an old purchase can be cancelled', async (t) => {
+  const file = firstRelease()
+  const old = new Sqlite(file)
+  old.exec("insert into outbox values (1, 'shopper@example.com', 'Receipt', 'Thank you', null)")
+  const tables = ['products', 'productSearch', 'users', 'purchases', 'outbox']
+  const before = tables.map((table) => old.prepare(`select * from ${table}`).all())
+  old.close()
+
+  const db = await openDatabase(file)
+  for (const [index, table] of tables.entries()) {
+    const added = table === 'purchases' ? { cancelledAt: null } : {}
+    const expected = before[index].map((row) => ({ ...row, ...added }))
+    t.strictSame(await db.selectFrom(table).selectAll().execute(), expected, table)
+  }
+  await db.destroy()
+
+  const { request } = await start(t, { DATABASE_FILE: file })
+  t.match(await (await request('/purchases/1/invoice.xml')).text(), '>1700</total>')
+  t.equal((await request('/purchases/1/cancel', { method: 'POST' })).status, 200)
+  t.has(await (await request('/products/1')).json(), { stock: 42 })
 })
 
 t.test('a new database has the same schema as an upgraded one', async (t) => {

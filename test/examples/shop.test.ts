@@ -120,6 +120,9 @@ t.test('each role may do what the table says, and no more', async (t) => {
     ['DELETE /users/3', 401, 403, 204],
     ['GET /purchases', 401, 200, 200],
     ['POST /purchases', 401, 422, 422],
+    ['POST /purchases/9/cancel', 401, 404, 404],
+    ['GET /purchases/9/invoice', 401, 404, 404],
+    ['GET /purchases/export', 401, 403, 200],
     ['GET /reports/sales.csv', 401, 403, 200],
   ]) {
     const got = []
@@ -284,7 +287,7 @@ t.test('a stalled report stalls nothing else, and a failed worker is replaced', 
   t.equal((await admin('GET /reports/sales')).statusCode, 500, 'it has no tables yet')
 
   source.exec(`create table products (id, name);
-    create table purchases (productId, quantity, totalCents, createdAt)`)
+    create table purchases (productId, quantity, totalCents, createdAt, cancelledAt)`)
   t.equal((await admin('GET /reports/sales')).statusCode, 200)
 
   source.exec('begin exclusive')
@@ -318,7 +321,10 @@ t.test('the page, Swagger UI and a valid OpenAPI document are served to guests',
     '/products',
     '/products/{id}',
     '/purchases',
+    '/purchases/export',
     '/purchases/{id}',
+    '/purchases/{id}/cancel',
+    '/purchases/{id}/invoice',
     '/reports/sales',
     '/session',
     '/users',

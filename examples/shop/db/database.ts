@@ -1,4 +1,4 @@
-import { type Generated, Kysely, Migrator, SqliteDialect } from 'kysely'
+import { type Generated, Kysely, Migrator, type Selectable, SqliteDialect } from 'kysely'
 import Sqlite from 'libsql'
 import { migrations } from './migrations.js'
 
@@ -30,6 +30,7 @@ interface Tables {
     quantity: number
     totalCents: number
     createdAt: string
+    cancelledAt: string | null
   }
   outbox: {
     id: Generated<number>
@@ -41,6 +42,7 @@ interface Tables {
 }
 
 export type Database = Kysely<Tables>
+export type Purchase = Selectable<Tables['purchases']>
 
 export async function openDatabase(file: string): Promise<Database> {
   const database = new Sqlite(file)

@@ -65,4 +65,6 @@ export const migrations = {
       triedAt text
     ) strict`,
   ),
+
+  '004-cancel': migration('alter table purchases add column cancelledAt text'),
 }

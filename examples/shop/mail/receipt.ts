@@ -1,13 +1,4 @@
-import type { Database } from '../db/database.js'
-
-interface Purchase {
-  id: number
-  reference: string
-  userId: number
-  productName: string
-  quantity: number
-  totalCents: number
-}
+import type { Database, Purchase } from '../db/database.js'
 
 const dollars = new Intl.NumberFormat('en-US', { style: 'currency', currency: 'USD' })
 

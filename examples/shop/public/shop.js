@@ -37,9 +37,9 @@ async function refresh() {
   )
 }
 
-function purchaseRow({ productName, createdAt, quantity, totalCents }) {
+function purchaseRow({ productName, createdAt, quantity, totalCents, cancelledAt }) {
   const day = new Date(createdAt).toLocaleDateString(undefined, { dateStyle: 'medium' })
-  return tableRow(productName, day, quantity, money(totalCents))
+  return tableRow(productName, day, quantity, cancelledAt ? 'Refunded' : money(totalCents))
 }
 
 function card(product, may) {

@@ -6,7 +6,9 @@ export const paging = z.object({
   perPage: z.int().min(1).max(100).default(20),
 })
 
-export const pageOf = (item: z.ZodType) =>
+const count = z.object({ total: z.int() })
+
+export const pageOf = <Item extends z.ZodType>(item: Item) =>
   z.object({ items: z.array(item), page: z.int(), perPage: z.int(), total: z.int() })
 
 export async function paginate<Tables, Name extends keyof Tables, Row>(
@@ -17,11 +19,11 @@ export async function paginate<Tables, Name extends keyof Tables, Row>(
     .limit(perPage)
     .offset((page - 1) * perPage)
     .execute()
-  const { total } = await query
+  const counted = await query
     .clearSelect()
     .clearOrderBy()
     .select((eb) => eb.fn.countAll().as('total'))
-    .$castTo<{ total: number }>()
     .executeTakeFirstOrThrow()
-  return { items, page, perPage, total }
+  // Kysely cannot work out a row's type while the table is generic.
+  return { items, page, perPage, ...count.parse(counted) }
 }

@@ -12,7 +12,7 @@ const fields = z.object({
   stock: z.int().min(0).max(1_000_000).default(0),
 })
 const member = z.object({ id: z.int() })
-const product = member.extend(fields.shape)
+const product = member.extend(fields.shape).meta({ id: 'Product' })
 const change = fields.partial().extend(member.shape)
 const search = paging.extend({ q: z.string().max(200).optional() })
 
@@ -31,10 +31,25 @@ const unchanged = conditional(
 export class Products {
   static schemas = {
     index: { params: search, response: pageOf(product), summary: 'List or search products' },
-    show: { params: member, response: product, summary: 'Read a product and its ETag' },
+    show: {
+      params: member,
+      response: product,
+      errors: [404],
+      summary: 'Read a product and its ETag',
+    },
     create: { params: fields, response: product, summary: 'Add a product' },
-    update: { params: product, patch: change, response: product, summary: 'Edit a product' },
-    destroy: { params: member, summary: 'Remove a product that nobody has bought' },
+    update: {
+      params: product,
+      patch: change,
+      response: product,
+      errors: [404, 412],
+      summary: 'Edit a product',
+    },
+    destroy: {
+      params: member,
+      errors: [404, 409, 412],
+      summary: 'Remove a product that nobody has bought',
+    },
   }
 
   // The transaction comes first, so that of two edits with one If-Match only one passes.

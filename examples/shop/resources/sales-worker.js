@@ -7,7 +7,7 @@ db.exec('pragma busy_timeout = 30000; pragma query_only = on')
 const sales = db.prepare(`
   select productId, name, sum(quantity) as units, sum(totalCents) as revenueCents
   from purchases join products on products.id = productId
-  where date(createdAt) between ? and ?
+  where cancelledAt is null and date(createdAt) between ? and ?
   group by productId
   order by revenueCents desc, productId
 `)

@@ -15,7 +15,7 @@ const password = line.min(8).max(200)
 const member = z.object({ id: z.int() })
 const newUser = profile.extend({ password })
 // As a response schema, this keeps the password's hash out of every response.
-const user = member.extend(profile.shape)
+const user = member.extend(profile.shape).meta({ id: 'User' })
 const replacement = user.extend({ password: password.optional() })
 const change = newUser.partial().extend(member.shape)
 
@@ -32,10 +32,20 @@ const keepAnAdmin: Filter = {
 export class Users {
   static schemas = {
     index: { params: paging, response: pageOf(user), summary: 'List users' },
-    show: { params: member, response: user, summary: 'Read a user' },
-    create: { params: newUser, response: user, summary: 'Add a user' },
-    update: { params: replacement, patch: change, response: user, summary: 'Edit a user' },
-    destroy: { params: member, summary: 'Remove a user who has bought nothing' },
+    show: { params: member, response: user, errors: [404], summary: 'Read a user' },
+    create: { params: newUser, response: user, errors: [409], summary: 'Add a user' },
+    update: {
+      params: replacement,
+      patch: change,
+      response: user,
+      errors: [404, 409],
+      summary: 'Edit a user',
+    },
+    destroy: {
+      params: member,
+      errors: [404, 409],
+      summary: 'Remove a user who has bought nothing',
+    },
   }
 
   static filters = [transaction, keepAnAdmin]

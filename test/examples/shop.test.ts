@@ -317,6 +317,11 @@ t.test('the page, Swagger UI and a valid OpenAPI document are served to guests',
   t.equal(outcome(await guest('GET /nothing')), '404 NO_ROUTE')
   const document = (await guest('GET /docs/json')).json()
   t.same(await new Validator().validate(document), { valid: true })
+  t.hasProps(document.components.schemas, ['Product', 'User', 'Purchase', 'Invoice'])
+  for (const operation of Object.values(document.paths).flatMap(Object.values)) {
+    const described = document.tags.some(({ name }) => name === operation.tags[0])
+    t.ok(operation.summary && described, `${operation.operationId} has a summary and a known tag`)
+  }
   t.same(Object.keys(document.paths).sort(), [
     '/products',
     '/products/{id}',

@@ -6,7 +6,7 @@ import type { Limits } from '../lib/formats/depth.js'
 import { readPairs } from '../lib/formats/form.js'
 import { configureLimits, settingsOf } from '../lib/map/settings.js'
 import { anObject, checkOptions } from '../lib/support/setup.js'
-import { formats } from './formats.js'
+import { formats, useParser } from './formats.js'
 
 export interface FormOptions {
   limits?: Limits
@@ -25,9 +25,10 @@ export const form: FastifyPluginAsync<FormOptions> = fp(
     checkOptions('form', options, { limits: anObject })
     configureLimits(fastify, options.limits)
     await fastify.register(formats)
-    fastify.addParser(
-      FORM_TYPE,
-      function parseForm(text, request) {
+    useParser(
+      fastify,
+      [FORM_TYPE],
+      function parseForm(text: string, request) {
         // `curl -d` labels anything as a form.
         const mark = /^\s*([[{<])/.exec(text)?.[1]
         if (mark) {

@@ -3,6 +3,7 @@ import fp from 'fastify-plugin'
 import { format, MEDIA_TYPE, type Renderer } from '../lib/formats/offer.js'
 import { type BodyParser, parsers, renderers } from '../lib/map/media.js'
 import { readBody } from '../lib/request/body.js'
+import { limited } from '../lib/request/parsers.js'
 import { toList } from '../lib/support/objects.js'
 import { sealWhenReady } from '../lib/support/scope.js'
 import { aBoolean, aFunction, check, checkOptions, kind } from '../lib/support/setup.js'
@@ -68,16 +69,25 @@ function addParser(
 ): FastifyInstance {
   check("addParser()'s parser", parse, aFunction)
   checkOptions('addParser(…, options)', options, { raw: aBoolean, coerce: aBoolean })
-  for (const type of typesOf('addParser()', mediaTypes, aTypeOrSuffix)) {
-    parsers.add(this, { type, parse, raw: !!options.raw, coerce: !!options.coerce })
+  useParser(this, typesOf('addParser()', mediaTypes, aTypeOrSuffix), limited(parse), options)
+  return this
+}
+
+export function useParser<Body>(
+  scope: FastifyInstance,
+  types: string[],
+  parse: (body: Body, request: FastifyRequest) => unknown,
+  options: ParserOptions = {},
+): void {
+  for (const type of types) {
+    parsers.add(scope, { type, parse, raw: !!options.raw, coerce: !!options.coerce })
     // Fastify remembers which pattern a type matched, and lets a later plugin take an exact type.
     const pattern = new RegExp(
       `^${type.startsWith('+') ? '[^;]+' : ''}${type.replace(/[^\w/-]/g, '\\$&')}(?:;|$)`,
     )
-    this.removeContentTypeParser([pattern, ...(type.startsWith('+') ? [] : [type])])
-    this.addContentTypeParser(pattern, readBody)
+    scope.removeContentTypeParser([pattern, ...(type.startsWith('+') ? [] : [type])])
+    scope.addContentTypeParser(pattern, readBody)
   }
-  return this
 }
 
 function addRenderer(

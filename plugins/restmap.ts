@@ -17,7 +17,7 @@ import {
   exactly,
 } from '../lib/support/setup.js'
 import { form, FORM_TYPE } from './form.js'
-import { formats } from './formats.js'
+import { formats, useParser } from './formats.js'
 import { rescue, RESCUE_OPTIONS, type RescueOptions } from './rescue/index.js'
 import { resources } from './resources/index.js'
 import { xml, XML_TYPES, type XmlOptions } from './xml.js'
@@ -69,7 +69,7 @@ export const restmap: FastifyPluginAsync<RestmapOptions> = fp(
     await fastify.register(formats)
     // Every type that has no Fastify parser of its own, as multipart has.
     fastify.addContentTypeParser('*', readBody)
-    fastify.addParser(['application/json', '+json'], parseJson)
+    useParser(fastify, ['application/json', '+json'], parseJson)
     fastify.addParser('text/plain', (text) => text)
     fastify.addRenderer('application/json', writeJson, { extension: 'json' })
 

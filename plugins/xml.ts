@@ -19,7 +19,7 @@ import {
   either,
   strings,
 } from '../lib/support/setup.js'
-import { formats } from './formats.js'
+import { formats, useParser } from './formats.js'
 
 export interface XmlOptions extends ReadOptions {
   /** The name of a response's root. Default `hash`, or `objects` for a list. */
@@ -49,9 +49,10 @@ export const xml: FastifyPluginAsync<XmlOptions> = fp(
 
     configureLimits(fastify, options.limits)
     await fastify.register(formats)
-    fastify.addParser(
+    useParser(
+      fastify,
       [...XML_TYPES, '+xml'],
-      (text, request) =>
+      (text: string, request) =>
         read(text, settingsOf(request.server).depth, exchangeOf(request).xmlReader),
       { coerce: true },
     )

@@ -37,3 +37,8 @@ export function checkDepth(value: unknown, limit: number, depth = 1): boolean {
   }
   return large
 }
+
+export function withinDepth<T>(value: T, limit: number): T {
+  checkDepth(value, limit)
+  return value
+}

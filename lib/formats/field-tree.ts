@@ -2,21 +2,22 @@
 
 import type { HttpError } from '../errors/http-error.js'
 import { LimitExceeded } from '../errors/refusals.js'
-import { type Fields, setField } from '../support/objects.js'
-import { type Limits, tooDeep } from './depth.js'
+import { type Fields, isFields, setField } from '../support/objects.js'
+import { type Limits, tooDeep, withinDepth } from './depth.js'
 import { quote } from './position.js'
 
-/** Text, or whatever else a multipart field holds. */
-type Leaf = string | { value: unknown }
-type Node = Leaf | Node[] | Map<string, Node>
+type Holder = Fields | unknown[]
 
 const BRACKETED = /^[^[\]]+(?:\[[^[\]]*\])+$/
 
 export class FieldTree {
-  readonly #root = new Map<string, Node>()
+  readonly #root: Fields = {}
   readonly #limits: Required<Limits>
   readonly #Malformed: new (detail: string) => HttpError
+  /** The places of the objects that have the key 0, and so may turn out to be lists. */
+  readonly #numbered: [holder: Holder, key: string | number, depth: number][] = []
   #count = 0
+  #longest = 0
 
   constructor(limits: Required<Limits>, Malformed: new (detail: string) => HttpError) {
     this.#limits = limits
@@ -26,9 +27,10 @@ export class FieldTree {
   add(name: string, value: unknown): void {
     const { fields, depth } = this.#limits
     if (++this.#count > fields) throw new LimitExceeded(`The input has more than ${fields} fields.`)
-    const path = BRACKETED.test(name) ? name.replaceAll(']', '').split('[') : [name]
+    const path = name.endsWith(']') && BRACKETED.test(name) ? keysOfName(name) : [name]
     if (path.length > depth) throw tooDeep(depth)
-    if (!put(this.#root, path, 0, typeof value === 'string' ? value : { value })) {
+    this.#longest = Math.max(this.#longest, path.length)
+    if (!this.#put(path, value)) {
       throw new this.#Malformed(
         `The field ${quote(name)} clashes with an earlier one of another shape.`,
       )
@@ -36,53 +38,70 @@ export class FieldTree {
   }
 
   toFields(): Fields {
-    return toFields(this.#root)
+    // Only the indexes 0 to n-1 make a list. Any others are data (`score[2024]=3`), and stay keys.
+    for (const [holder, key] of this.#numbered.sort((a, b) => b[2] - a[2])) {
+      const fields = (holder as Fields)[key] as Fields
+      const keys = Object.keys(fields)
+      if (keys.at(-1) === String(keys.length - 1))
+        setField(
+          holder as Fields,
+          String(key),
+          keys.map((index) => fields[index]),
+        )
+    }
+    // A name that is repeated makes a list, which is one level more than it has keys.
+    const { depth } = this.#limits
+    return this.#longest < depth ? this.#root : withinDepth(this.#root, depth)
+  }
+
+  /** Returns false if something of another shape is in the way. */
+  #put(path: string[], value: unknown): boolean {
+    let node: unknown = this.#root
+    let holder: Holder | undefined
+    let place: string | number = ''
+    for (let at = 0; ; at++) {
+      const key = path[at]!
+      const isLeaf = at === path.length - 1
+      if (key === '' && at > 0) {
+        if (!Array.isArray(node)) return false
+        if (isLeaf) return node.push(value) > 0
+        // As in Rails, `a[][x]=1&a[][y]=2` fills one item until a key comes again.
+        if (!hasRoom(node.at(-1), path, at + 1)) node.push(holderFor(path, at + 1))
+        holder = node
+        place = node.length - 1
+      } else {
+        if (!isFields(node)) return false
+        if (!Object.hasOwn(node, key)) {
+          if (key === '0' && holder) this.#numbered.push([holder, place, at])
+          setField(node, key, isLeaf ? value : holderFor(path, at + 1))
+          if (isLeaf) return true
+        } else if (!Array.isArray(node[key]) && !isFields(node[key]))
+          setField(node, key, [node[key]])
+        if (isLeaf) return Array.isArray(node[key]) && node[key].push(value) > 0
+        holder = node
+        place = key
+      }
+      node = (holder as Fields)[place]
+    }
   }
 }
 
-const isBranch = (node: Node): node is Node[] | Map<string, Node> =>
-  Array.isArray(node) || node instanceof Map
-
-/** Puts a value at `path[at…]` below a node. Returns false if something of another shape is there. */
-function put(node: Node, path: string[], at: number, value: Leaf): boolean {
-  const key = path[at]!
-  const isLeaf = at === path.length - 1
-  const fresh = (): Node => (path[at + 1] === '' ? [] : new Map())
-
-  if (key === '' && at > 0) {
-    if (!Array.isArray(node)) return false
-    if (isLeaf) return node.push(value) > 0
-    // As in Rails, `a[][x]=1&a[][y]=2` fills one item until a key comes again.
-    if (!hasRoom(node.at(-1), path, at + 1)) node.push(fresh())
-    return put(node.at(-1)!, path, at + 1, value)
-  }
-
-  if (!(node instanceof Map)) return false
-  let child = node.get(key)
-  if (child === undefined) {
-    node.set(key, (child = isLeaf ? value : fresh()))
-    if (isLeaf) return true
-  } else if (!isBranch(child)) node.set(key, (child = [child]))
-  if (isLeaf) return Array.isArray(child) && child.push(value) > 0
-  return put(child, path, at + 1, value)
+function keysOfName(name: string): string[] {
+  let end = name.indexOf('[')
+  const keys = [name.slice(0, end)]
+  for (let start = end + 1; start < name.length; start = end + 2)
+    keys.push(name.slice(start, (end = name.indexOf(']', start))))
+  return keys
 }
 
-function hasRoom(node: Node | undefined, path: string[], at: number): boolean {
+function holderFor(path: string[], at: number): Holder {
+  if (path[at] !== '') return {}
+  // Pushing to an empty list makes room for sixteen more, which a chain of lists never uses.
+  return path[at + 1] === '' ? [holderFor(path, at + 1)] : []
+}
+
+function hasRoom(node: unknown, path: string[], at: number): boolean {
   if (path[at] === '') return Array.isArray(node)
-  if (!(node instanceof Map) || at === path.length) return false
-  return !node.has(path[at]!) || hasRoom(node.get(path[at]!), path, at + 1)
-}
-
-function toFields(node: Map<string, Node>): Fields {
-  const fields: Fields = {}
-  for (const [key, child] of node) setField(fields, key, toValue(child))
-  return fields
-}
-
-function toValue(node: Node): unknown {
-  if (!isBranch(node)) return typeof node === 'string' ? node : node.value
-  if (Array.isArray(node)) return node.map(toValue)
-  // Only the indexes 0 to n-1 make a list. Any others are data (`score[2024]=3`), and stay keys.
-  const items = Array.from({ length: node.size }, (_, index) => node.get(String(index)))
-  return items.includes(undefined) ? toFields(node) : (items as Node[]).map(toValue)
+  if (!isFields(node) || at === path.length) return false
+  return !Object.hasOwn(node, path[at]!) || hasRoom(node[path[at]!], path, at + 1)
 }

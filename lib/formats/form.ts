@@ -15,8 +15,13 @@ export function readPairs(
   charset = 'UTF-8',
 ): Fields {
   const tree = new FieldTree(limits, Malformed)
-  for (const [pair] of text.matchAll(/[^&]+/g)) {
-    const split = pair.includes('=') ? pair.indexOf('=') : pair.length
+  for (let start = 0, end = 0; start < text.length; start = end + 1) {
+    end = text.indexOf('&', start)
+    if (end === -1) end = text.length
+    if (end === start) continue
+    const pair = text.slice(start, end)
+    const equals = pair.indexOf('=')
+    const split = equals === -1 ? pair.length : equals
     const name = unescape(pair.slice(0, split), charset)
     const value = unescape(pair.slice(split + 1), charset)
     if (name === undefined || value === undefined) {
@@ -32,7 +37,7 @@ function unescape(text: string, charset: string): string | undefined {
   const spaced = text.includes('+') ? text.replaceAll('+', ' ') : text
   if (!spaced.includes('%')) return spaced
   try {
-    if (/^utf/i.test(charset)) return decodeURIComponent(spaced)
+    if (charset === 'UTF-8' || /^utf/i.test(charset)) return decodeURIComponent(spaced)
     if (/%(?![\da-f]{2})/i.test(spaced)) return undefined
     // In a multi-byte charset, one character may be part escape and part plain ASCII.
     return spaced.replace(/%[ -~]+/g, (run) => {

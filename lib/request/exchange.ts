@@ -33,8 +33,10 @@ export class Exchange {
 
   offer: Offer | undefined
   format: Format = JSON_FORMAT
-  xmlReader: SchemaReader | undefined
+  /** The XML reader of the action's schema, or else whether it has a schema. */
+  xmlReader: SchemaReader | boolean = false
   filterResult: ((result: unknown) => unknown) | undefined
+  bodyLimit: number | undefined
   /** The format that the URL's extension names. */
   extension: Format | undefined
   /** What our parser made of the body. Text is fitted to schemas. */

@@ -7,15 +7,18 @@ interface Hooks {
   preParsing: unknown[] | null
   preValidation: unknown[] | null
   preHandler: unknown[] | null
+  preSerialization: unknown[] | null
   onSend: unknown[] | null
   onError: unknown[] | null
   handlerTimeout: number
+  handler?: { name: string }
 }
 
 const ALL: Hooks = {
   preParsing: [],
   preValidation: [],
   preHandler: [],
+  preSerialization: [],
   onSend: [],
   onError: [],
   handlerTimeout: 1,
@@ -25,4 +28,19 @@ let key: symbol | undefined
 export function hooksOf(request: FastifyRequest): Hooks {
   key ??= Object.getOwnPropertySymbols(request).find((one) => one.description === 'fastify.context')
   return (key && (request as unknown as Record<symbol, Hooks | undefined>)[key]) ?? ALL
+}
+
+/**
+ * Takes our preParsing hook off a route that has no body to read, if nothing else could then run
+ * between `onRequest` and our handler, which does that hook's work in its place. It buys a GET 2%.
+ */
+export function dropPreParsing(request: FastifyRequest, handler: { name: string }): void {
+  const hooks = hooksOf(request)
+  const isAlone = hooks.preParsing?.length === 1 && !hooks.preValidation && !hooks.preHandler
+  if (
+    isAlone &&
+    hooks.handler?.name === `bound ${handler.name}` &&
+    !request.routeOptions.schema?.headers
+  )
+    hooks.preParsing = null
 }

@@ -2,18 +2,15 @@ import type { FastifyRequest } from 'fastify'
 import { HttpError } from '../errors/http-error.js'
 import { MalformedBody } from '../errors/refusals.js'
 import { UnsupportedMediaType } from '../errors/statuses.js'
+import { withinDepth } from '../formats/depth.js'
 import { readJson } from '../formats/json.js'
 import { quote } from '../formats/position.js'
 import { type BodyParser, parsersOf } from '../map/media.js'
 import { settingsOf } from '../map/settings.js'
+import { andThen } from '../support/eventually.js'
 
 export function parseJson(text: string, request: FastifyRequest): unknown {
   return readJson(text, settingsOf(request.server).depth)
-}
-
-export function parserFor(request: FastifyRequest, type: string): BodyParser | undefined {
-  const parsers = parsersOf(request.server)
-  return parsers.get(type) ?? parsers.get(type.replace(/^.*\+/, '+'))
 }
 
 export function unsupportedType(request: FastifyRequest): UnsupportedMediaType {
@@ -34,4 +31,10 @@ export function parseFailure(thrown: unknown, type: string): HttpError {
   if (thrown instanceof HttpError) return thrown
   const reason = thrown instanceof Error ? `: ${thrown.message}` : '.'
   return new MalformedBody(`The body is not valid ${type}${reason}`, { cause: thrown })
+}
+
+/** One of the app's own parsers, held to `limits.depth`. Ours keep to it as they read. */
+export function limited(parse: BodyParser['parse']): BodyParser['parse'] {
+  return (body, request) =>
+    andThen(parse(body, request), (value) => withinDepth(value, settingsOf(request.server).depth))
 }

@@ -4,6 +4,7 @@ import type { FastifyReply } from 'fastify'
 import { format, mediaTypeOf, render } from '../formats/offer.js'
 import { offerOf } from '../map/media.js'
 import type { Exchange } from '../request/exchange.js'
+import { hooksOf } from '../request/hooks.js'
 import { isPending } from '../support/eventually.js'
 import { isIterable } from '../support/source.js'
 import { shownItem, STREAM_TYPES, valueEncoder } from './encoders.js'
@@ -48,12 +49,15 @@ export function sendValue(exchange: Exchange, value: unknown): void {
   if (!asked) reply.type(writer ? chosen.header : format.header)
   if (yields && Array.isArray(value)) value = value.map((item) => shownItem(exchange, item))
   else if (isResult && exchange.filterResult) value = exchange.filterResult(value)
-  // Going through a serializer, not a ready string, lets preSerialization hooks run.
-  reply.serializer(function serialize(payload: unknown) {
+  const write = (payload: unknown): string => {
     const body = render(format, payload, request)
     if (typeof body !== 'string' && !asked) reply.type(format.type)
     return body as string
-  })
+  }
+  if (!hooksOf(request).preSerialization && typeof value !== 'string' && !asked)
+    return exchange.send(write(value))
+  // Going through a serializer, not a ready string, lets preSerialization hooks run.
+  reply.serializer(write)
   exchange.send(value)
 }
 

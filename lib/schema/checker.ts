@@ -60,7 +60,6 @@ export function checkerFor(given: object, validators: Validators, use: Purpose =
   const validate = badFields
     ? byAjv(badFields, shape!, use)
     : byLibrary(schema as StandardSchemaV1, shape, use)
-  const revives = shape?.family.has((node) => node['x-restmap-native'])
   const bareKeys = shape ? [] : keysShownBy(schema)
   return {
     shape,
@@ -69,7 +68,7 @@ export function checkerFor(given: object, validators: Validators, use: Purpose =
       return widest(shape).lists(key) || widest(shape).at(key)?.opaque === false
     },
     check(sent, isText) {
-      if (!isText && !revives) return validate(sent)
+      if (!isText && !shape?.family.isSpecial) return validate(sent)
       const fitter = new Fitter()
       return validate(fitter.fit(shape, sent, isText), fitter.heldBack)
     },

@@ -4,6 +4,7 @@
 
 import { fileOf } from '../formats/multipart.js'
 import { markEmpty, notesOn, wasEmpty } from '../formats/notes.js'
+import { readDecimal, readInteger } from '../formats/numbers.js'
 import { type Fields, isFields, setField } from '../support/objects.js'
 import { tupleOf } from './keywords.js'
 import { Matcher } from './matcher.js'
@@ -24,7 +25,17 @@ export class Fitter {
   /** @returns undefined for an empty field that counts as absent */
   fit(shape: Shape | undefined, value: unknown, isText: IsText): unknown {
     if (!shape || value === null || value === undefined) return value
-    if (shape.mayBe(isPreprocessed)) {
+    const { isSpecial } = shape.family
+    if (!isText && !isSpecial) return value
+    if (isText && typeof value === 'string' && value !== '') {
+      if (shape.plainly === 'string') return value
+      const number =
+        shape.plainly === 'integer' || shape.plainly === 'number'
+          ? (readInteger(value) ?? readDecimal(value))
+          : undefined
+      if (typeof number === 'number') return number
+    }
+    if (isSpecial && shape.mayBe(isPreprocessed)) {
       // A union's branch that comes before the preprocess has the first say.
       const [first] = shape.unions[0] ?? []
       const early =
@@ -138,9 +149,9 @@ export class Fitter {
   #split(shape: Shape, list: unknown[]): unknown[] {
     const hasCommas = (item: unknown): item is string =>
       typeof item === 'string' && item.includes(',')
+    if (!list.some(hasCommas)) return list
     const isTuple = shape.mayBe((one) => one.parts.some(tupleOf))
-    const first =
-      list.some(hasCommas) && !(isTuple && list.length > 1) ? widest(shape).at(0) : undefined
+    const first = isTuple && list.length > 1 ? undefined : widest(shape).at(0)
     const isFreeText = (one: Shape): boolean =>
       one.unions.length === 0 &&
       one.takes('string') &&

@@ -6,17 +6,20 @@ import { fieldOf, isTag, type Matcher } from './matcher.js'
 import { type Shape, typeOf } from './shape.js'
 
 const MOST_LAYOUTS = 256
-const byShape = new WeakMap<Shape, Map<string, Layout>>()
 
 /** The layout with every branch in it: all that the schema says anywhere. */
 export function widest(shape: Shape): Layout {
-  return layoutOf(shape, 'widest', () => [
-    ...shape.unions.map((branches) => ({ layouts: branches.map(widest) })),
-    ...shape.conditions.map((one) => ({
-      layouts: [one.then, one.else].map(widest),
-      conditional: true,
-    })),
-  ])
+  const known = shape.layouts.get('widest') as Layout | undefined
+  return (
+    known ??
+    layoutOf(shape, 'widest', () => [
+      ...shape.unions.map((branches) => ({ layouts: branches.map(widest) })),
+      ...shape.conditions.map((one) => ({
+        layouts: [one.then, one.else].map(widest),
+        conditional: true,
+      })),
+    ])
+  )
 }
 
 export function hasForks(shape: Shape): boolean {
@@ -77,7 +80,7 @@ function bearsTagOf(branch: Shape, fields: Fields, matcher: Matcher): boolean {
 }
 
 function layoutOf(shape: Shape, key: string, choices: () => Choice[]): Layout {
-  const known = byShape.get(shape) ?? byShape.set(shape, new Map()).get(shape)!
+  const known = shape.layouts as Map<string, Layout>
   let layout = known.get(key)
   if (layout) return layout
   if (known.size >= MOST_LAYOUTS) known.clear()

@@ -34,6 +34,10 @@ export class Shape {
   readonly opaque: boolean
   /** Whether the app's `preprocess` sees the value before the schema does. */
   readonly preprocessed: boolean
+  /** The one scalar type that it takes, if it is that simple. Text is fitted to it in one step. */
+  readonly plainly: string | undefined
+  /** Kept here for narrow.ts, which makes them. */
+  readonly layouts = new Map<string, object>()
   #unions: Shape[][] | undefined
   #conditions: Condition[] | undefined
   readonly #takes = new Map<string, boolean>()
@@ -45,6 +49,10 @@ export class Shape {
     this.native = this.get('x-restmap-native')
     this.isNever = nodes.some(isNever)
     this.preprocessed = !!this.get('x-restmap-preprocess')
+    const [only, second] = this.parts
+    const isPlain =
+      only && !second && !this.native && !this.preprocessed && !only.anyOf && !only.oneOf
+    this.plainly = isPlain && typeof only.type === 'string' ? only.type : undefined
     this.opaque =
       !this.isNever &&
       !(this.native && family.side === 'output') &&
@@ -150,6 +158,8 @@ export class Shapes {
   readonly refs: Refs
   readonly schema: SchemaObject
   readonly root: Shape
+  /** Whether any part takes what JSON cannot hold, or has a `preprocess`. */
+  readonly isSpecial: boolean
   /** Every schema that a value may meet. */
   readonly nodes: Set<SchemaObject>
   readonly #ids = new Map<unknown, number>()
@@ -161,6 +171,7 @@ export class Shapes {
     this.refs = new Refs(shared)
     this.schema = this.refs.add(schema)
     this.nodes = this.refs.reach(this.schema)
+    this.isSpecial = this.has((node) => node['x-restmap-native'] ?? node['x-restmap-preprocess'])
     this.root = this.of(this.schema)
   }
 

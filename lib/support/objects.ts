@@ -13,6 +13,7 @@ export function isFields(value: unknown): value is Fields {
 
 /** Assigns a key that a caller chose: `__proto__` becomes a field like any other. */
 export function setField(target: Fields, key: string, value: unknown): void {
+  if (key.length > 1 && key.length < 5 && key.charCodeAt(0) <= 0x39) keepSparse(target)
   if (key !== '__proto__') target[key] = value
   else
     Object.defineProperty(target, key, {
@@ -21,6 +22,14 @@ export function setField(target: Fields, key: string, value: unknown): void {
       writable: true,
       configurable: true,
     })
+}
+
+/** For a key such as `1000`, V8 would make room for a thousand items, unless it has seen a far larger one. */
+function keepSparse(target: Fields): void {
+  const far = 2 ** 30
+  if (far in target) return
+  target[far] = 0
+  delete target[far]
 }
 
 /** An object, then each of its prototypes. */
@@ -41,10 +50,10 @@ export function withoutUndefined(options: object): Fields {
 }
 
 /** What `JSON.stringify` would look at in place of this value. */
-export function jsonView(value: unknown, key: string): unknown {
+export function jsonView(value: unknown, key: string | number): unknown {
   if (typeof value !== 'object' || value === null) return value
   const { toJSON } = value as { toJSON?: unknown }
-  if (typeof toJSON === 'function') return toJSON.call(value, key)
+  if (typeof toJSON === 'function') return toJSON.call(value, String(key))
   const boxed = value instanceof String || value instanceof Number || value instanceof Boolean
   return boxed ? value.valueOf() : value
 }

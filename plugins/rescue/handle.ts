@@ -18,7 +18,7 @@ import { attempt } from '../../lib/support/eventually.js'
 import { perScope } from '../../lib/support/scope.js'
 import { contextOf } from '../resources/context.js'
 import { asRefusal, isFromApp } from './origin.js'
-import { guard, lastResort, resetReply, sendBody, sendError } from './send.js'
+import { guard, lastResort, resetReply, sendBody, sendError, sendStatus } from './send.js'
 
 const rulesOf = perScope((scope) => rescueRules.layers(scope))
 
@@ -71,6 +71,9 @@ class Rescue {
     const rules = exchange.rescues?.length ? [...exchange.rescues, ...scoped] : scoped
     const rescuer = rules.length > 0 ? findRescuer(rules, error, known, this.#spent) : undefined
     if (!rescuer) return this.#answer(known, undefined)
+    const { status = 500 } = rescuer.rule
+    if (status < 500 && !(rescuer.error instanceof HttpError) && sendStatus(exchange, status))
+      return
     this.#run(rescuer, known)
     return true
   }

@@ -3,11 +3,11 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http'
 import type { FastifyReply } from 'fastify'
 import { fullMessages } from '../../lib/errors/bodies.js'
-import { APOLOGY, asError } from '../../lib/errors/convert.js'
+import { APOLOGY, asError, errorFor } from '../../lib/errors/convert.js'
 import type { HttpError } from '../../lib/errors/http-error.js'
 import { InternalServerError } from '../../lib/errors/statuses.js'
 import { writeJson } from '../../lib/formats/json.js'
-import { JSON_FORMAT, render } from '../../lib/formats/offer.js'
+import { type Format, JSON_FORMAT, render } from '../../lib/formats/offer.js'
 import { writeProblemXml, writeRailsErrors } from '../../lib/formats/xml/write.js'
 import { endpointOf } from '../../lib/map/endpoint.js'
 import { offerOf } from '../../lib/map/media.js'
@@ -58,6 +58,23 @@ export function resetReply(exchange: Exchange, status: number): void {
 export function sendError(exchange: Exchange, error: HttpError, stack?: string): void {
   exchange.reply.headers(error.headers)
   finish(exchange, error.status, renderError(exchange, error, stack))
+}
+
+const bareBodies = new WeakMap<Format, Map<number, Rendered>>()
+
+/**
+ * Sends an error that has only a status, from a body that is rendered once. It buys a rescue such
+ * as `[RecordNotFound, 404]` a tenth. False where the app's own code would have a say in the body.
+ */
+export function sendStatus(exchange: Exchange, status: number): boolean {
+  const { format, request } = exchange
+  const isOurs =
+    format.render === writeJson && typeof settingsOf(request.server).errorFormat === 'string'
+  if (!isOurs) return false
+  const bodies = bareBodies.get(format) ?? bareBodies.set(format, new Map()).get(format)!
+  if (!bodies.has(status)) bodies.set(status, renderError(exchange, errorFor(status)))
+  finish(exchange, status, bodies.get(status))
+  return true
 }
 
 /** Sends a body that a rescue handler made. */

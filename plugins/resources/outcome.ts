@@ -3,11 +3,13 @@
 import { asError, isAbort } from '../../lib/errors/convert.js'
 import type { Exchange } from '../../lib/request/exchange.js'
 import { hasHungUp } from '../../lib/request/hang-up.js'
+import { hooksOf } from '../../lib/request/hooks.js'
 import { reportLate } from '../../lib/request/report.js'
 import { sendValue } from '../../lib/response/respond.js'
 import { adopt } from '../../lib/response/streams.js'
 import { setSuccessStatus } from '../../lib/response/success.js'
 import { Source } from '../../lib/support/source.js'
+import { handleError } from '../rescue/handle.js'
 
 /** Unwinds the pipeline of a request that something else, a timeout say, has answered. */
 export const ANSWERED = new Error('The request has been answered already.')
@@ -42,8 +44,11 @@ export function fail(exchange: Exchange, thrown: unknown): void {
 
   exchange.fate.pass('filters')
   exchange.rescues = exchange.instance ? exchange.endpoint!.resource.rescues : []
-  // The error handler releases this hold. Going through Fastify to it lets onError hooks run.
-  exchange.hold()
+  exchange.hold() // the error handler releases it
+  // Going through Fastify lets onError hooks run, and lets it deal with a hook that fails.
+  const { onError, onSend, handlerTimeout } = hooksOf(exchange.request)
+  if (!onError && !onSend && handlerTimeout === 0)
+    return handleError(error, exchange.request, exchange.reply)
   try {
     exchange.send(error)
   } catch (failure) {

@@ -3,37 +3,43 @@
 
 import { asError } from '../../lib/errors/convert.js'
 import { NotAcceptable } from '../../lib/errors/statuses.js'
-import { noteFiles } from '../../lib/formats/multipart.js'
 import type { Exchange } from '../../lib/request/exchange.js'
-import { hooksOf } from '../../lib/request/hooks.js'
 import { EVENT_STREAM } from '../../lib/response/events.js'
 import { noteSends } from '../../lib/response/watch-reply.js'
-import { andThen, attempt, isPending } from '../../lib/support/eventually.js'
+import { attempt, isPending } from '../../lib/support/eventually.js'
 import { contextOf } from './context.js'
 import { answer, fail } from './outcome.js'
 import { fitsTemplate } from './paths.js'
 import type { Plan } from './plan.js'
 
-/** A preParsing hook. After it, Fastify reads the body (400, 413, 415) and calls `serve`. */
-export function admit(plan: Plan, exchange: Exchange, done: () => void): void {
+/** Before any hook that follows `onRequest`, and before Fastify reads the body (400, 413, 415). */
+export function admit(plan: Plan, exchange: Exchange, next: typeof serve): void {
   const { request, reply } = exchange
-  exchange.endpoint = plan.endpoint
-  exchange.offer = plan.offer
-  exchange.xmlReader = plan.xmlReader
-  exchange.filterResult = plan.filterResult
-  const hooks = hooksOf(request)
-  if (hooks.handlerTimeout > 0 || hooks.preValidation || hooks.preHandler) noteSends(exchange)
-  if (plan.takesFiles) noteFiles(request)
+  plan.equip(exchange)
   if (!fitsTemplate(plan.endpoint.template, request)) return void reply.callNotFound()
+  if (!plan.access.isGoverned) return negotiate(plan, exchange, next)
   attempt(
-    () =>
-      andThen(plan.access.checkGrants(request.principal) /* 401, 403 */, (rules) => {
-        exchange.rules = rules
-        chooseFormat(plan, exchange) // 406
-      }),
-    done,
+    () => plan.access.checkGrants(request.principal), // 401, 403
+    (rules) => {
+      exchange.rules = rules
+      negotiate(plan, exchange, next)
+    },
     (error) => fail(exchange, error),
   )
+}
+
+function negotiate(plan: Plan, exchange: Exchange, next: typeof serve): void {
+  const { offer } = plan
+  const { extension, request } = exchange
+  const format = extension ? offer.forType(extension.type) : offer.forAccept(request.headers.accept)
+  if (!format) {
+    return fail(
+      exchange,
+      new NotAcceptable(`Accept allows none of the types on offer: ${offer.types.join(', ')}.`),
+    ) // 406
+  }
+  exchange.format = format
+  next(plan, exchange)
 }
 
 const STEPS: ((plan: Plan, exchange: Exchange, previous: never) => unknown)[] = [
@@ -71,13 +77,4 @@ function run(plan: Plan, exchange: Exchange, at: number, value: unknown): void {
   if (!exchange.upgrade || exchange.fate.turn !== 'action') answer(exchange, value)
   exchange.onAnswered?.()
   exchange.release() // the instance goes back once nothing else holds it
-}
-
-function chooseFormat({ offer }: Plan, exchange: Exchange): void {
-  const format = exchange.extension
-    ? offer.forType(exchange.extension.type)
-    : offer.forAccept(exchange.request.headers.accept)
-  if (!format)
-    throw new NotAcceptable(`Accept allows none of the types on offer: ${offer.types.join(', ')}.`)
-  exchange.format = format
 }

@@ -1,5 +1,6 @@
 import type { FastifyReply } from 'fastify'
 import { Access } from '../../lib/access/access.js'
+import { noteFiles } from '../../lib/formats/multipart.js'
 import type { Offer } from '../../lib/formats/offer.js'
 import type { Context } from '../../lib/map/context.js'
 import { type Endpoint, filtersOf } from '../../lib/map/endpoint.js'
@@ -10,9 +11,11 @@ import { settingsOf } from '../../lib/map/settings.js'
 import type { Lender } from '../../lib/pool/lender.js'
 import type { Exchange } from '../../lib/request/exchange.js'
 import { whenOver } from '../../lib/request/hang-up.js'
+import { hooksOf } from '../../lib/request/hooks.js'
 import { Inputs } from '../../lib/request/inputs.js'
 import { bySchema, ownTypes } from '../../lib/response/encoders.js'
 import { sourceOf } from '../../lib/response/streams.js'
+import { noteSends } from '../../lib/response/watch-reply.js'
 import { andThen, type Eventually } from '../../lib/support/eventually.js'
 import { chain, halt, type Step } from './chain.js'
 import { contextOf } from './context.js'
@@ -31,9 +34,10 @@ export class Plan {
   access!: Access
   offer!: Offer
   inputs!: Inputs
-  takesFiles = false
-  xmlReader: Exchange['xmlReader']
-  filterResult: Exchange['filterResult']
+  #takesFiles = false
+  #xmlReader: Exchange['xmlReader'] = false
+  #bodyLimit: number | undefined
+  #filterResult: Exchange['filterResult']
   #run!: Step
   #runHead!: Step
   lender: Lender<object> | undefined
@@ -59,11 +63,11 @@ export class Plan {
       this.offer = this.offer.map((format) =>
         bySchema(format, xmlWriter, endpoint.schemas.yields !== undefined),
       )
-    this.xmlReader = xmlReader
-    this.takesFiles = [params, body].some((one) =>
+    this.#xmlReader = xmlReader ?? !!(params ?? body)
+    this.#takesFiles = [params, body].some((one) =>
       one?.shape?.family.has((node) => node['x-restmap-native'] === 'file'),
     )
-    this.filterResult = response?.filter
+    this.#filterResult = response?.filter
     this.inputs = new Inputs({
       variables: template.variables,
       limits: settingsOf(scope),
@@ -90,6 +94,19 @@ export class Plan {
       )
     this.#run = chainFor(method)
     this.#runHead = chainFor('HEAD')
+  }
+
+  /** Gives an exchange what its later steps need of the plan. */
+  equip(exchange: Exchange): void {
+    const { request } = exchange
+    exchange.endpoint = this.endpoint
+    exchange.offer = this.offer
+    exchange.xmlReader = this.#xmlReader
+    exchange.filterResult = this.#filterResult
+    exchange.bodyLimit = this.#bodyLimit ??= request.routeOptions.bodyLimit
+    const hooks = hooksOf(request)
+    if (hooks.handlerTimeout > 0 || hooks.preValidation || hooks.preHandler) noteSends(exchange)
+    if (this.#takesFiles) noteFiles(request)
   }
 
   instanceFor(exchange: Exchange): Eventually<object> {

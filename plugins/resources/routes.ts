@@ -7,6 +7,7 @@ import { allowHeader, methodNotAllowed } from '../../lib/map/allow.js'
 import { ENDPOINT, type Endpoint } from '../../lib/map/endpoint.js'
 import { GUARDS } from '../../lib/map/filter.js'
 import { exchangeOf } from '../../lib/request/exchange.js'
+import { dropPreParsing } from '../../lib/request/hooks.js'
 import { toList } from '../../lib/support/objects.js'
 import { SetupError } from '../../lib/support/setup.js'
 import { handleError } from '../rescue/handle.js'
@@ -43,6 +44,11 @@ function actionRoute(plan: Plan, path: RouterPath): RouteOptions {
     Object.entries(options).map(([key, value]) => [key, Array.isArray(value) ? [...value] : value]),
   )
   const swaggerTransform = path.isTwin ? hideOperation : describeOperation(endpoint)
+  function serveRequest(request: FastifyRequest, reply: FastifyReply): void {
+    const exchange = exchangeOf(request, reply)
+    if (exchange.endpoint) serve(plan, exchange)
+    else admit(plan, exchange, serve)
+  }
   return {
     ...own,
     method: endpoint.method,
@@ -58,13 +64,12 @@ function actionRoute(plan: Plan, path: RouterPath): RouteOptions {
     preParsing: [
       function admitRequest(request, reply, _payload, done) {
         if (request.headers['content-type'] !== undefined) ignoreTypeOfNothing(request)
-        admit(plan, exchangeOf(request, reply), done)
+        if (endpoint.method === 'GET') dropPreParsing(request, serveRequest)
+        admit(plan, exchangeOf(request, reply), () => done())
       },
       ...toList(options.preParsing),
     ],
-    handler: function serveRequest(request) {
-      serve(plan, exchangeOf(request))
-    },
+    handler: serveRequest,
     ...forPlugins(plan),
   } as RouteOptions
 }

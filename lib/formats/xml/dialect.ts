@@ -41,15 +41,20 @@ export const EMPTY = Symbol('empty')
 export class Dialect {
   readonly #toKey: (name: string) => string
   readonly #path: Element[] = []
+  readonly #takesNotes: boolean
+  /** How many elements deep it has been. */
+  deepest = 0
 
-  constructor(toKey: (name: string) => string) {
+  /** @param takesNotes whether a schema will want to know what the data does not show */
+  constructor(toKey: (name: string) => string, takesNotes: boolean) {
     this.#toKey = toKey
+    this.#takesNotes = takesNotes
   }
 
   value(element: Element, namespaces?: Namespaces): unknown {
     const { attributes, children, text } = element
-    if (!attributes && !children) return text === '' ? EMPTY : text
-    this.#path.push(element)
+    if (!attributes && !children) return text === '' ? this.#empty(0) : text
+    this.deepest = Math.max(this.deepest, this.#path.push(element))
     const value = attributes
       ? this.#marked(element, readMarks(attributes, namespaces))
       : this.fields(children, undefined, isBlank(text) ? undefined : text, namespaces)
@@ -68,7 +73,7 @@ export class Dialect {
     if (data) {
       for (let i = 0; i < data.length; i += 2)
         lists = add(fields, this.#toKey(data[i]!), data[i + 1], lists)
-      note(fields).attributes = Object.keys(fields)
+      if (this.#takesNotes) note(fields).attributes = Object.keys(fields)
     }
     if (children) {
       for (const child of children) {
@@ -107,7 +112,12 @@ export class Dialect {
     if (children || data || type === 'hash') {
       return this.fields(children, data, blank ? undefined : content, namespaces)
     }
-    return content === '' && type !== 'string' ? EMPTY : content
+    return content === '' && type !== 'string' ? this.#empty(1) : content
+  }
+
+  /** @param atRoot how long the path is at the root, whose emptiness always matters */
+  #empty(atRoot: number): unknown {
+    return this.#takesNotes || this.#path.length === atRoot ? EMPTY : null
   }
 
   #fail(problem: string): never {

@@ -3,6 +3,7 @@
 import type { XMLParser } from 'fast-xml-parser'
 import { APOLOGY, errorFor } from '../../errors/convert.js'
 import { andThen, type Eventually } from '../../support/eventually.js'
+import { scan } from './scan.js'
 import { addCdata, type Element, resolve } from './syntax.js'
 import { wellFormedRoot } from './well-formed.js'
 
@@ -39,8 +40,14 @@ async function loadParser(): Promise<XMLParser> {
 const disguise = (name: string): string => `$${name.replace(/[\u1680\uFEFF]/g, encodeURIComponent)}`
 const reveal = (name: string): string => decodeURIComponent(name.slice(1))
 
+// On many small elements, the library takes over twenty times as long as the fast lane.
+const LONGEST_FOR_THE_LIBRARY = 65_536
+
 /** The root element, at once after the first document. Line ends must be `\n`. */
 export function parse(xml: string, depth: number): Eventually<Element> {
+  // The check leaves only the root, tidied, and the fast lane can read any such text.
+  if (xml.length > LONGEST_FOR_THE_LIBRARY)
+    return scan(wellFormedRoot(xml, depth, String), Infinity, true)!
   const root = wellFormedRoot(xml, depth, disguise)
   return andThen(parser ?? loadParser(), (loaded) => toElement((loaded.parse(root) as Node[])[0]!))
 }

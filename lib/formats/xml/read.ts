@@ -1,4 +1,6 @@
 import { andThen } from '../../support/eventually.js'
+import type { Fields } from '../../support/objects.js'
+import { withinDepth } from '../depth.js'
 import { note } from '../notes.js'
 import { Dialect, EMPTY } from './dialect.js'
 import { remembering, toKey } from './names.js'
@@ -21,31 +23,39 @@ export interface SchemaReader {
   read(root: Element): unknown
 }
 
-export function xmlReader({ unwrap = ['hash'], dasherize = false }: ReadOptions = {}): (
-  text: string,
-  depth: number,
-  bySchema?: SchemaReader,
-) => unknown {
+/** @param schema its reader, or else whether there is a schema at all */
+export type XmlReader = (text: string, depth: number, schema?: SchemaReader | boolean) => unknown
+
+export function xmlReader({ unwrap = ['hash'], dasherize = false }: ReadOptions = {}): XmlReader {
   const keyFor = remembering((name) => toKey(name, dasherize))
   const wrappers = typeof unwrap === 'boolean' ? [] : unwrap.map(keyFor)
 
-  function toBody(root: Element, bySchema?: SchemaReader): unknown {
+  function toBody(root: Element, depth: number, schema: SchemaReader | boolean): unknown {
     const key = keyFor(root.name)
-    const isWrapper = unwrap === true || wrappers.includes(key) || (!!bySchema && key === 'hash')
-    if (bySchema && (bySchema.takes(root) || !['hash', 'objects', ...wrappers].includes(key)))
-      return bySchema.read(root)
-    const dialect = new Dialect(keyFor)
-    if (isWrapper) {
-      const value = dialect.value(root)
-      return value === EMPTY || (typeof value === 'string' && isBlank(value)) ? {} : value
+    const hasOwnXml = typeof schema === 'object'
+    if (hasOwnXml && (schema.takes(root) || !['hash', 'objects', ...wrappers].includes(key))) {
+      return withinDepth(schema.read(root), depth)
     }
-    const fields = dialect.fields([root])
-    note(fields).isDocument = true
-    return key === 'objects' && Array.isArray(fields.objects) ? fields.objects : fields
+    const dialect = new Dialect(keyFor, !!schema)
+    const isWrapper = unwrap === true || wrappers.includes(key) || (hasOwnXml && key === 'hash')
+    const body = isWrapper
+      ? unwrapped(dialect.value(root))
+      : keyed(dialect.fields([root]), key, !!schema)
+    // An element makes at most two levels: a list of its like, and its own fields.
+    return 2 * dialect.deepest + 2 > depth ? withinDepth(body, depth) : body
   }
 
-  return function readXml(text, depth, bySchema) {
+  return function readXml(text, depth, schema = false) {
     const xml = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text
-    return andThen(scan(xml, depth) ?? parse(xml, depth), (root) => toBody(root, bySchema))
+    return andThen(scan(xml, depth) ?? parse(xml, depth), (root) => toBody(root, depth, schema))
   }
+}
+
+function unwrapped(value: unknown): unknown {
+  return value === EMPTY || (typeof value === 'string' && isBlank(value)) ? {} : value
+}
+
+function keyed(fields: Fields, root: string, takesNotes: boolean): unknown {
+  if (takesNotes) note(fields).isDocument = true
+  return root === 'objects' && Array.isArray(fields.objects) ? fields.objects : fields
 }

@@ -1,14 +1,14 @@
 // The fast lane: one pass over a plain document, many times cheaper than the full lane. It takes
-// elements with ASCII names, attributes, text and references. At anything else, a fault included,
-// it gives up, and the full lane reads the document from its start.
+// elements with ASCII names, attributes, text, references, comments and CDATA. At anything else, a
+// fault included, it gives up, and the full lane reads the document from its start.
 
-import { DECLARATION, type Element, resolve } from './syntax.js'
+import { addCdata, DECLARATION, type Element, NOT_A_CHAR, resolve } from './syntax.js'
 
 const [TAB, LF, SPACE, QUOTE, AMP, APOS, SLASH] = [0x09, 0x0a, 0x20, 0x22, 0x26, 0x27, 0x2f]
-const [LT, EQUALS, GT, BRACKET] = [0x3c, 0x3d, 0x3e, 0x5d]
+const [BANG, LT, EQUALS, GT, BRACKET] = [0x21, 0x3c, 0x3d, 0x3e, 0x5d]
 
 // Looking for a repeated attribute is quadratic, which is fastest for a few.
-const MOST_ATTRIBUTES = 16
+const FEW_ATTRIBUTES = 16
 
 /** For each ASCII code: 2 if it may start a name, 1 if it may only continue one. */
 const IN_NAME = Uint8Array.from({ length: 128 }, (_, code) => {
@@ -16,10 +16,14 @@ const IN_NAME = Uint8Array.from({ length: 128 }, (_, code) => {
   return /[A-Za-z_:]/.test(char) ? 2 : /[\d.-]/.test(char) ? 1 : 0
 })
 
-/** The root element, or undefined if the document is not plain. Line ends must be `\n`. */
-export function scan(xml: string, mostDepth: number): Element | undefined {
+/**
+ * The root element, or undefined if the document is not plain. Line ends must be `\n`.
+ *
+ * @param isChecked whether it is known to be well-formed, so that any name will do
+ */
+export function scan(xml: string, mostDepth: number, isChecked = false): Element | undefined {
   DECLARATION.lastIndex = 0
-  let at = skipSpace(xml, DECLARATION.test(xml) ? DECLARATION.lastIndex : 0)
+  let at = skipMisc(xml, DECLARATION.test(xml) ? DECLARATION.lastIndex : 0)
   const open: Element[] = []
   let parent: Element | undefined
 
@@ -31,7 +35,7 @@ export function scan(xml: string, mostDepth: number): Element | undefined {
       element = parent
       parent = open.pop()
     } else {
-      const end = nameEnd(xml, at + 1)
+      const end = nameEnd(xml, at + 1, isChecked)
       if (end === at + 1 || open.length >= mostDepth) return undefined
       element = {
         name: xml.slice(at + 1, end),
@@ -40,7 +44,7 @@ export function scan(xml: string, mostDepth: number): Element | undefined {
         text: '',
         cdata: undefined,
       }
-      at = xml.charCodeAt(end) === GT ? end : scanAttributes(xml, end, element)
+      at = xml.charCodeAt(end) === GT ? end : scanAttributes(xml, end, element, isChecked)
       if (at === -1) return undefined
       if (parent) (parent.children ??= []).push(element)
       if (xml.charCodeAt(at) === SLASH) at++
@@ -50,8 +54,12 @@ export function scan(xml: string, mostDepth: number): Element | undefined {
       }
     }
     if (xml.charCodeAt(at++) !== GT) return undefined
-    if (!parent) return skipSpace(xml, at) === xml.length ? element : undefined
+    if (!parent) return skipMisc(xml, at) === xml.length ? element : undefined
     at = scanText(xml, at, parent)
+    while (at !== -1 && xml.charCodeAt(at + 1) === BANG) {
+      at = xml.startsWith('<![CDATA[', at) ? scanCdata(xml, at + 9, parent) : commentEnd(xml, at)
+      if (at !== -1) at = scanText(xml, at, parent)
+    }
     if (at === -1) return undefined
   }
   return undefined
@@ -65,10 +73,35 @@ function skipSpace(xml: string, at: number): number {
   return at
 }
 
-function nameEnd(xml: string, at: number): number {
+/** Skips the space and comments around the root. */
+function skipMisc(xml: string, at: number): number {
+  for (;;) {
+    at = skipSpace(xml, at)
+    const end = xml.charCodeAt(at + 1) === BANG ? commentEnd(xml, at) : -1
+    if (end === -1) return at
+    at = end
+  }
+}
+
+function commentEnd(xml: string, at: number): number {
+  const end = xml.startsWith('<!--', at) ? xml.indexOf('--', at + 4) : -1
+  return end !== -1 && xml.charCodeAt(end + 2) === GT && !NOT_A_CHAR.test(xml.slice(at + 4, end))
+    ? end + 3
+    : -1
+}
+
+function scanCdata(xml: string, start: number, element: Element): number {
+  const end = xml.indexOf(']]>', start)
+  const text = xml.slice(start, end)
+  if (end === -1 || NOT_A_CHAR.test(text)) return -1
+  addCdata(element, text)
+  return end + 3
+}
+
+function nameEnd(xml: string, at: number, isChecked: boolean): number {
   for (let least = 2; at < xml.length; at++, least = 1) {
     const code = xml.charCodeAt(at)
-    if (code > 127 || IN_NAME[code]! < least) break
+    if (code > 127 ? !isChecked : IN_NAME[code]! < least) break
   }
   return at
 }
@@ -104,10 +137,11 @@ function scanText(xml: string, start: number, element: Element): number {
 }
 
 /** Reads a start tag from the end of its name. Returns where its `>` or `/>` should be, or -1. */
-function scanAttributes(xml: string, at: number, element: Element): number {
+function scanAttributes(xml: string, at: number, element: Element, isChecked: boolean): number {
+  let names: Set<string> | undefined
   for (;;) {
     const start = skipSpace(xml, at)
-    const end = nameEnd(xml, start)
+    const end = nameEnd(xml, start, isChecked)
     if (start === at || end === start) return start
     const quote = xml.charCodeAt(end + 1)
     if (xml.charCodeAt(end) !== EQUALS || (quote !== QUOTE && quote !== APOS)) return -1
@@ -115,7 +149,7 @@ function scanAttributes(xml: string, at: number, element: Element): number {
     let hasReference = false
     for (at = end + 2; xml.charCodeAt(at) !== quote; at++) {
       const code = xml.charCodeAt(at)
-      if (!(code >= SPACE && code < 0xd800) || code === LT) return -1
+      if (!(code >= SPACE && (code < 0xd800 || isChecked)) || code === LT) return -1
       if (code === AMP) hasReference = true
     }
     const name = xml.slice(start, end)
@@ -125,9 +159,12 @@ function scanAttributes(xml: string, at: number, element: Element): number {
 
     const { attributes } = element
     if (!attributes) element.attributes = [name, value]
-    else {
-      if (attributes.length >= MOST_ATTRIBUTES * 2) return -1
+    else if (attributes.length < FEW_ATTRIBUTES * 2) {
       for (let i = 0; i < attributes.length; i += 2) if (attributes[i] === name) return -1
+      attributes.push(name, value)
+    } else {
+      names ??= new Set(attributes.filter((_, index) => index % 2 === 0))
+      if (!isChecked && names.size === names.add(name).size) return -1
       attributes.push(name, value)
     }
   }

@@ -102,7 +102,8 @@ class Checker {
     if (text.includes(']]>'))
       this.#fail('"]]>" must be written "]]&gt;"', start + text.indexOf(']]>'))
     this.#references(text, start)
-    this.#kept.push(text)
+    // A comment may be all that keeps "]]" from a ">".
+    if (text !== '') this.#kept.push(text.includes('>') ? text.replaceAll('>', '&gt;') : text)
 
     if (this.#take('</')) this.#endTag()
     else if (this.#take('<![CDATA['))
@@ -116,9 +117,10 @@ class Checker {
     // Text sits one element below the deepest object.
     if (this.#open.length > this.#depth) throw tooDeep(this.#depth)
     const name = this.#name()
-    const seen = new Set<string>()
+    let seen: Set<string> | undefined
     this.#kept.push(`<${this.#spell(name)}`)
-    while (this.#match(SPACE) && !'/>'.includes(this.#xml[this.#at] ?? '>')) this.#attribute(seen)
+    while (this.#match(SPACE) && !'/>'.includes(this.#xml[this.#at] ?? '>'))
+      this.#attribute((seen ??= new Set()))
     if (this.#take('/>')) return void this.#kept.push('/>')
     this.#expect('>')
     this.#kept.push('>')

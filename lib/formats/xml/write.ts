@@ -4,25 +4,39 @@ import { escapeText } from './escape.js'
 import { remembering, toName } from './names.js'
 
 export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
-/** The tags for one name, built once: joining strings is most of the cost of writing. */
-function tagsFor(name: string) {
-  const typed = (type: string): string => `<${name} type="${type}">`
-  return {
-    open: `<${name}>`,
-    close: `</${name}>`,
-    nil: `<${name} nil="true"/>`,
-    integer: typed('integer'),
-    float: typed('float'),
-    boolean: typed('boolean'),
-    string: typed('string'),
-    array: typed('array'),
-    hash: typed('hash'),
+/** The tags for one name, each built once: joining strings is most of the cost of writing. */
+class Tags {
+  readonly #name: string
+  readonly #typed: (string | undefined)[] = []
+  #open: string | undefined
+  #close: string | undefined
+  #nil: string | undefined
+
+  constructor(name: string) {
+    this.#name = name
+  }
+
+  get open(): string {
+    return (this.#open ??= `<${this.#name}>`)
+  }
+
+  get close(): string {
+    return (this.#close ??= `</${this.#name}>`)
+  }
+
+  get nil(): string {
+    return (this.#nil ??= `<${this.#name} nil="true"/>`)
+  }
+
+  typed(type: number): string {
+    return (this.#typed[type] ??= `<${this.#name} type="${TYPES[type]}">`)
   }
 }
 
-type Tags = ReturnType<typeof tagsFor>
+const TYPES = ['integer', 'float', 'boolean', 'string', 'array', 'hash']
+const [INTEGER, FLOAT, BOOLEAN, STRING, ARRAY, HASH] = [0, 1, 2, 3, 4, 5]
 
-const [ITEM, OBJECT] = [tagsFor('item'), tagsFor('object')]
+const [ITEM, OBJECT] = [new Tags('item'), new Tags('object')]
 
 export interface XmlWriter {
   (value: unknown, root?: string): string
@@ -31,18 +45,22 @@ export interface XmlWriter {
 
 /** Makes the function that writes a value so that reading it gives what JSON would have. */
 export function xmlWriter(dasherize = false): XmlWriter {
-  const tagsOf = remembering((key) => tagsFor(toName(key, dasherize)))
+  const tagsOf = remembering((key) => new Tags(toName(key, dasherize)))
 
   /** Empty for what JSON leaves out: undefined, a function or a symbol. */
   function element(tags: Tags, value: unknown, items: Tags): string {
     switch (typeof value) {
       case 'string':
-        return (value === '' ? tags.string : tags.open + escapeText(value)) + tags.close
+        return (value === '' ? tags.typed(STRING) : tags.open + escapeText(value)) + tags.close
       case 'number':
         if (!Number.isFinite(value)) return tags.nil
-        return (Number.isSafeInteger(value) ? tags.integer : tags.float) + value + tags.close
+        return (
+          (Number.isSafeInteger(value) ? tags.typed(INTEGER) : tags.typed(FLOAT)) +
+          value +
+          tags.close
+        )
       case 'boolean':
-        return tags.boolean + value + tags.close
+        return tags.typed(BOOLEAN) + value + tags.close
       case 'bigint':
         return tags.open + value + tags.close
       case 'object':
@@ -54,9 +72,9 @@ export function xmlWriter(dasherize = false): XmlWriter {
   }
 
   function list(tags: Tags, values: unknown[], items: Tags): string {
-    let xml = tags.array
+    let xml = tags.typed(ARRAY)
     for (let i = 0; i < values.length; i++) {
-      xml += element(items, jsonView(values[i], String(i)), ITEM) || items.nil
+      xml += element(items, jsonView(values[i], i), ITEM) || items.nil
     }
     return xml + tags.close
   }
@@ -65,13 +83,13 @@ export function xmlWriter(dasherize = false): XmlWriter {
     let xml = ''
     for (const key of Object.keys(fields))
       xml += element(tagsOf(key), jsonView(fields[key], key), ITEM)
-    return (xml === '' ? tags.hash : tags.open + xml) + tags.close
+    return (xml === '' ? tags.typed(HASH) : tags.open + xml) + tags.close
   }
 
   writeXml.list = (root?: string): ListWriter => {
     const [tags, items] = [tagsOf(root ?? 'objects'), root === undefined ? OBJECT : ITEM]
     const item = (value: unknown): string => element(items, jsonView(value, ''), ITEM) || items.nil
-    return { open: XML_DECLARATION + tags.array, item, close: tags.close }
+    return { open: XML_DECLARATION + tags.typed(ARRAY), item, close: tags.close }
   }
   return writeXml
 

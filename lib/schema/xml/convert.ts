@@ -75,7 +75,7 @@ export async function fromXml<const Schema extends object | undefined = undefine
     const body = await xmlReader(options)(
       text,
       options.limits?.depth ?? DEFAULT_LIMITS.depth,
-      bySchema,
+      bySchema ?? !!checker,
     )
     if (!checker) return body as never
     if (checker.shape?.takes('object') && isFields(body)) refuseUnusable(body, checker.shape, [])

@@ -64,6 +64,10 @@ export class Refs {
     return all
   }
 
+  isShared(node: SchemaObject): boolean {
+    return !this.#baseOf.has(node)
+  }
+
   #base(node: SchemaObject): string | undefined {
     return this.#baseOf.get(node) ?? (this.#shared && this.#shared.#base(node))
   }

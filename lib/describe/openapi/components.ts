@@ -24,20 +24,28 @@ export interface Use {
   owner: string
 }
 
+/** What a schema says by itself, and what it refers to. */
+interface Outline {
+  text: number
+  refs: SchemaObject[]
+  signature?: string
+}
+
+type Refer = (target: SchemaObject) => string
+
 const ANONYMOUS = /^(?:__|\d+$|embedded-)/
 
 export class Components {
   readonly version: string
   /** The `$id`s of the schemas that are published here. */
   readonly ids = new Set<string>()
+  /** Each schema is read once for the whole document. */
+  readonly shapes = { input: new WeakMap<object, Shape>(), output: new WeakMap<object, Shape>() }
   readonly #schemas: Fields
   readonly #prefix: string
   readonly #names = new Map<string, string>()
   readonly #texts = new Map<string, number>()
-  readonly #outlines = new WeakMap<
-    SchemaObject,
-    Map<string, { text: number; refs: SchemaObject[] }>
-  >()
+  readonly #outlines = new WeakMap<SchemaObject, Map<string, Outline>>()
   readonly #targets = new WeakMap<Shapes, Map<SchemaObject, string | undefined>>()
 
   constructor(schemas: Fields, prefix: string, version: string) {
@@ -70,15 +78,17 @@ export class Components {
     }
   }
 
-  #place(node: SchemaObject, use: Use, refer: (target: SchemaObject) => string): SchemaObject {
+  #place(node: SchemaObject, use: Use, refer: Refer, around: SchemaObject[] = []): SchemaObject {
     return this.#targetsOf(use.family).has(node)
       ? { $ref: refer(node) }
-      : this.#contents(node, use, refer)
+      : this.#contents(node, use, refer, around)
   }
 
-  #contents(node: SchemaObject, use: Use, refer: (target: SchemaObject) => string): SchemaObject {
+  /** @param around the schemas that describe the same value, and may say more of its keys */
+  #contents(node: SchemaObject, use: Use, refer: Refer, around: SchemaObject[] = []): SchemaObject {
     const { family, side } = use
-    const fieldOf = (key: string): Shape | undefined => widest(family.of(node)).mentions(key)
+    const fieldOf = (key: string): Shape | undefined =>
+      widest(family.all([node, ...around])).mentions(key)
     const isLeftOut = (key: string): boolean =>
       !!fieldOf(key)?.mayBe((one) => one.get(side === 'output' ? 'writeOnly' : 'readOnly')) ||
       fieldOf(key)?.native === 'absent'
@@ -105,7 +115,12 @@ export class Components {
 
     const copy: SchemaObject & Fields = {
       ...mapSchemas(own, (child, keyword, place) => {
-        const converted = this.#place(child, use, refer)
+        const converted = this.#place(
+          child,
+          use,
+          refer,
+          keyword === 'allOf' || keyword === 'then' || keyword === 'else' ? [node, ...around] : [],
+        )
         const xml = railsXml(use, keyword, place)
         return xml ? this.withXml(converted, xml) : converted
       }),
@@ -123,38 +138,43 @@ export class Components {
   }
 
   #refer(node: SchemaObject, use: Use): string {
+    const signature = this.#signature(node, use)
+    const like = (change: Partial<Use>): boolean =>
+      this.#signature(node, { ...use, ...change }) === signature
     const name = (): string => {
       const given = this.#targetsOf(use.family).get(node) ?? `${use.owner}Model`
-      const like = (change: Partial<Use>): boolean =>
-        this.#signature(node, { ...use, ...change }) === this.#signature(node, use)
       const side = like({ side: 'output' }) ? '' : like({ side: 'input' }) ? 'Input' : 'Patch'
-      return (
-        given +
-        side +
-        (use.xml !== 'own' &&
-        use.xml !== 'none' &&
-        use.family.has(({ xml }) => xml) &&
-        !like({ xml: 'own' })
-          ? 'Xml'
-          : '')
-      )
+      const isSecondXml =
+        /rails|dashed/.test(use.xml) && use.family.has(({ xml }) => xml) && !like({ xml: 'own' })
+      return given + side + (isSecondXml ? 'Xml' : '')
     }
-    if (node.$id) this.ids.add(node.$id)
+    // @fastify/swagger may have published a shared schema by its name, for routes that use it both ways.
+    const mayReplace = (taken: string): boolean =>
+      taken === node.$id &&
+      use.family.refs.isShared(node) &&
+      like({ side: 'input' }) &&
+      like({ side: 'output' })
+    if (node.$id) this.ids.add(String((node as Fields).title ?? node.$id))
     return this.#named(
-      this.#signature(node, use),
+      signature,
       name,
       () => this.#contents(node, use, (target) => this.#refer(target, use)),
-      node.$id,
+      mayReplace,
     )
   }
 
-  /** @param id a shared schema's, which @fastify/swagger may have published under that name */
-  #named(signature: string, wanted: () => string, make: () => SchemaObject, id?: string): string {
+  #named(
+    signature: string,
+    wanted: () => string,
+    make: () => SchemaObject,
+    mayReplace = (_: string) => false,
+  ): string {
     let name = this.#names.get(signature)
     if (name === undefined) {
       const base = wanted()
       const isTaken = (one: string): boolean =>
-        [...this.#names.values()].includes(one) || (one !== id && Object.hasOwn(this.#schemas, one))
+        [...this.#names.values()].includes(one) ||
+        (Object.hasOwn(this.#schemas, one) && !mayReplace(one))
       name = base
       for (let count = 2; isTaken(name); count++) name = `${base}${count}`
       this.#names.set(signature, name)
@@ -165,16 +185,18 @@ export class Components {
 
   /** Equal for two schemas that say the same, as does all that they refer to. */
   #signature(node: SchemaObject, use: Use): string {
+    const outline = this.#outline(node, use)
+    if (outline.signature) return outline.signature
     const order = new Map([[node, 0]])
     let signature = ''
     for (const each of order.keys()) {
       const { text, refs } = this.#outline(each, use)
       signature += `${text}:${refs.map((ref) => order.get(ref) ?? order.set(ref, order.size).size - 1).join()} `
     }
-    return signature
+    return (outline.signature = signature)
   }
 
-  #outline(node: SchemaObject, use: Use): { text: number; refs: SchemaObject[] } {
+  #outline(node: SchemaObject, use: Use): Outline {
     const known = this.#outlines.get(node) ?? this.#outlines.set(node, new Map()).get(node)!
     const key = `${use.side} ${use.xml}`
     if (!known.has(key)) {
@@ -196,11 +218,15 @@ export class Components {
     this.#targets.set(family, (targets = new Map()))
     const nameIn = (uri = ''): string | undefined => {
       const name = /([^/:#]+?)(?:\.schema)?(?:\.json)?#?$/.exec(uri)?.[1]
-      return name && !ANONYMOUS.test(name) ? name.replace(/[^\w.-]+/g, '_') : undefined
+      return name && /[a-z]/i.test(name.replace(/%../g, '')) && !ANONYMOUS.test(name)
+        ? name.replace(/(?:~[01]|%..|[^\w.-])+/g, '_')
+        : undefined
     }
     for (const node of family.nodes) {
       const target = family.refs.target(node)
-      if (nameIn(node.$id)) targets.set(node, nameIn(node.$id))
+      const { id } = node as Fields // as valibot passes it on
+      const name = nameIn(node.$id ?? (typeof id === 'string' ? id : undefined))
+      if (name) targets.set(node, name)
       if (typeof target === 'object')
         targets.set(target, nameIn(target.$id) ?? targets.get(target) ?? nameIn(node.$ref))
     }

@@ -7,9 +7,10 @@ import { offerOf } from '../../map/media.js'
 import { validatorsOf } from '../../schema/ajv.js'
 import { shapeOf } from '../../schema/checker.js'
 import type { SchemaNode, SchemaObject } from '../../schema/keywords.js'
+import { isStandard } from '../../schema/libraries/describe.js'
 import { type Shape, Shapes } from '../../schema/shape.js'
 import { compileXml } from '../../schema/xml/problems.js'
-import type { Fields } from '../../support/objects.js'
+import { type Fields, isFields } from '../../support/objects.js'
 import type { Components, Use } from './components.js'
 
 export type Content = Record<string, Fields>
@@ -29,7 +30,13 @@ export class Described {
     components: Components,
   ) {
     const asSide = side === 'output' ? side : 'input'
-    this.shape = shapeOf(schema, asSide, validatorsOf(scope)) ?? new Shapes({}, asSide).root
+    const known = components.shapes[asSide]
+    this.shape =
+      known.get(schema) ??
+      shapeOf(schema, asSide, validatorsOf(scope)) ??
+      new Shapes({}, asSide).root
+    // One with a reference may mean another thing in another scope.
+    if (isStandard(schema)) known.set(schema, this.shape)
     this.components = components
     this.#xml = offerOf(scope).forType('application/xml')?.xml
     const { family } = this.shape
@@ -70,7 +77,12 @@ export class Described {
     if (this.#xmlUse.xml === 'none') return schema
     if (this.#xmlUse.xml === 'own')
       return this.#isList ? this.components.withXml(schema, { wrapped: true }) : schema
-    if (this.#isList && schema.items) return this.#list(schema, schema.items as SchemaObject)
+    const items = this.#isList ? this.shape.get('items') : undefined
+    if (isFields(items))
+      return this.#list(
+        schema.$ref ? { type: 'array' } : schema,
+        this.components.convert(items, this.#xmlUse),
+      )
     const { unwrap = ['hash'] } = this.#xml!
     const name =
       this.#use.side === 'output'

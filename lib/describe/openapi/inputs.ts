@@ -3,7 +3,13 @@
 import { ACTION_NAMES } from '../../map/actions.js'
 import type { Endpoint } from '../../map/endpoint.js'
 import { type BodyParser, parsersOf } from '../../map/media.js'
-import { IN_PLACE, mapSchemas, type SchemaNode, type SchemaObject } from '../../schema/keywords.js'
+import {
+  IN_PLACE,
+  listedAt,
+  mapSchemas,
+  type SchemaNode,
+  type SchemaObject,
+} from '../../schema/keywords.js'
 import { Matcher } from '../../schema/matcher.js'
 import { widest } from '../../schema/narrow.js'
 import { isReadOnly } from '../../schema/prune.js'
@@ -54,7 +60,7 @@ export function describeInputs(
     schema: fields.has(key) ? schemaOf(params!, fields.get(key)!) : { type: 'string' },
   }))
   if (body || !['POST', 'PUT', 'PATCH'].includes(method)) {
-    const inQuery = others.flatMap(([key, field]) => queryParameters(params!, key, field, []))
+    const inQuery = others.flatMap(([key, field]) => queryParameters(params!, key, field))
     if (isOpen && fields.size === 0)
       inQuery.push({
         name: 'params',
@@ -104,10 +110,11 @@ function bodyContent(
       'anyOf',
       nodes.map((node) => shape.family.of(node)),
     )
-  const isFile = (one: Shape): boolean =>
-    one.get('format') === 'binary' || widest(one).mentions(0)?.get('format') === 'binary'
+  const holdsFile = (node: SchemaNode): boolean =>
+    typeof node === 'object' &&
+    [...shape.family.refs.reach(node)].some(({ format }) => format === 'binary')
   const files = scope.hasContentTypeParser(MULTIPART)
-    ? fields.filter(([, field]) => shapeOf(field).mayBe(isFile))
+    ? fields.filter(([, { nodes }]) => nodes.some(holdsFile))
     : []
   const carries = ({ type, raw }: BodyParser): boolean => {
     if (type.startsWith('+') || files.some(([, { required }]) => required)) return false
@@ -130,18 +137,15 @@ function bodyContent(
   )
 
   const nested = fields.filter(([, field]) => isNested(shapeOf(field)))
-  if (content[FORM] && nested.length > 0)
-    content[FORM].encoding = Object.fromEntries(nested.map(([key]) => [key, DEEP]))
+  const encoding = Object.fromEntries(nested.map(([key]) => [key, DEEP]))
+  // Before 3.1, an object in a multipart body is a part of JSON, which is read too.
+  for (const type of components.version < '3.1' ? [FORM] : [FORM, MULTIPART])
+    if (content[type] && nested.length > 0) content[type].encoding = encoding
   return content
 }
 
 /** OpenAPI's default would have clients send an object's keys without its name. */
-function queryParameters(
-  described: Described,
-  name: string,
-  field: Field,
-  outer: SchemaNode[],
-): Fields[] {
+function queryParameters(described: Described, name: string, field: Field): Fields[] {
   const { family } = described.shape
   const shape = family.group(
     'anyOf',
@@ -152,9 +156,9 @@ function queryParameters(
   const isFixed =
     inner.size > 0 &&
     !widest(shape).isOpen &&
-    !shape.takes('string') &&
-    outer.length < 3 &&
-    !field.nodes.some((node) => outer.includes(node))
+    !['string', 'number', 'boolean', 'array'].some((type) => shape.takes(type)) &&
+    (!field.required || [...inner.values()].some(({ required }) => required)) &&
+    !field.nodes.some((node) => isRecursive(family, node))
   if (!isFixed) {
     const schema = schemaOf(described, field)
     return [
@@ -169,13 +173,17 @@ function queryParameters(
     ]
   }
   return [...inner].flatMap(([key, one]) =>
-    queryParameters(
-      described,
-      `${name}[${key}]`,
-      { ...one, required: one.required && field.required },
-      [...outer, field.nodes[0]!],
-    ),
+    queryParameters(described, `${name}[${key}]`, {
+      ...one,
+      required: one.required && field.required,
+    }),
   )
+}
+
+function isRecursive({ refs }: Shapes, node: SchemaNode): boolean {
+  const targetsIn = (root: SchemaNode | undefined): SchemaNode[] =>
+    typeof root === 'object' ? [...refs.reach(root)].flatMap((one) => refs.target(one) ?? []) : []
+  return targetsIn(node).some((target) => targetsIn(target).includes(target))
 }
 
 function isNested(shape: Shape): boolean {
@@ -210,9 +218,11 @@ function fieldsOf(family: Shapes, nodes: SchemaNode[]): Map<string, Field> {
       ...shape.conditions.flatMap((one) => [one.then, one.else]),
     ])
       shapes.add(inner)
-    for (const [key, node] of shape.parts.flatMap(({ properties = {} }) =>
-      Object.entries(properties),
+    for (const key of new Set(
+      shape.parts.flatMap(({ properties = {} }) => Object.keys(properties)),
     )) {
+      const allOf = shape.parts.flatMap((part) => listedAt(part, key))
+      const node = allOf.length === 1 ? allOf[0]! : { allOf }
       const required =
         tops.every((top) => isRequired(top, key)) && family.of(node).get('default') === undefined
       fields.set(key, { nodes: [...(fields.get(key)?.nodes ?? []), node], required })

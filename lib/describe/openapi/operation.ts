@@ -72,9 +72,14 @@ export function operationOf(
 /** Where guests may call too, the empty requirement says so. */
 export function securityOf(
   endpoint: Endpoint,
+  declared: Fields[] | undefined,
   nameScheme: (name: string, scheme: Fields) => string,
 ): Fields[] | undefined {
   const { signIns, challenge, isOpenToGuests } = new Access(endpoint)
+  if (declared && endpoint.skip.includes('authenticate')) return []
+  // The app has said for the whole document how its tokens are sent.
+  if (declared && signIns.length === 0)
+    return challenge && isOpenToGuests ? [{}, ...declared] : challenge ? declared : undefined
   const basic = signIns.map(({ header }) =>
     header === 'authorization'
       ? nameScheme('basicAuth', { type: 'http', scheme: 'basic' })

@@ -15,6 +15,7 @@ interface Document {
   openapi?: string
   paths: Record<string, Record<string, Fields>>
   components: { schemas: Fields; responses?: Fields; securitySchemes?: Record<string, Fields> }
+  security?: Fields[]
   definitions?: Fields
 }
 
@@ -75,7 +76,7 @@ class Draft {
       tags: schemas.tags ?? (resource.name.startsWith('/') ? undefined : [resource.name]),
       security:
         this.#document.openapi &&
-        securityOf(endpoint, (name, scheme) => this.#scheme(name, scheme)),
+        securityOf(endpoint, this.#document.security, (name, scheme) => this.#scheme(name, scheme)),
       ...own,
       operationId,
       // The plugin wants to find each status that a route's `links` name.
@@ -89,6 +90,10 @@ class Draft {
   finish(): void {
     if (!this.#hasUnfinished) return
     this.#hasUnfinished = false
+    // The plugin leaves nothing of a path that is all of a server's base.
+    const { paths } = this.#document
+    if (paths['']) paths['/'] = { ...paths['/'], ...paths[''] }
+    delete paths['']
     for (const operation of Object.values(this.#document.paths).flatMap((path) =>
       Object.values(path),
     )) {
@@ -113,8 +118,16 @@ class Draft {
     }
     retype(made.requestBody, own.consumes)
     retype(Object.values(made.responses)[0], own.produces)
-    for (const [status, { links }] of Object.entries(operation.responses as Record<string, Fields>))
-      if (links && made.responses[status]) made.responses[status].links = links
+    for (const [status, { links }] of Object.entries(
+      operation.responses as Record<string, Fields>,
+    )) {
+      if (!links || !made.responses[status]) continue
+      const { $ref, ...own } = made.responses[status] as { $ref?: string }
+      made.responses[status] = {
+        ...($ref ? (this.#document.components.responses![$ref.split('/').at(-1)!] as Fields) : own),
+        links,
+      }
+    }
     made.parameters.push(
       ...((operation.parameters ?? []) as Fields[]).filter((one) => one.in !== 'path'),
     )

@@ -65,11 +65,15 @@ function upgrade(schema: SchemaObject): Fields {
 function downgrade(schema: SchemaObject & Fields): Fields {
   const asObject = (node: SchemaNode): SchemaObject =>
     node === true ? {} : node === false ? { not: {} } : node
+  const original = { ...schema }
   const tuple = tupleOf(schema)
   if (tuple)
     schema.items = {
       anyOf: [...tuple, ...toList(restAt(schema, Infinity) || undefined)].map(asObject),
     }
+  if (tuple && restAt(original, Infinity) === false) schema.maxItems ??= tuple.length
+  for (const key of ['allOf', 'anyOf', 'oneOf'] as const) schema[key] &&= schema[key].map(asObject)
+  if (schema.not !== undefined) schema.not = asObject(schema.not)
   if (tuple?.length === 0 || typeof schema.items === 'boolean') schema.items = {}
   if (schema.properties)
     schema.properties = Object.fromEntries(
@@ -87,8 +91,14 @@ function downgrade(schema: SchemaObject & Fields): Fields {
     ['exclusiveMinimum', 'minimum'],
     ['exclusiveMaximum', 'maximum'],
   ] as const) {
-    if (typeof schema[exclusive] === 'number')
-      Object.assign(schema, { [inclusive]: schema[exclusive], [exclusive]: true })
+    const [open, closed] = [schema[exclusive], schema[inclusive]]
+    if (typeof open !== 'number') continue
+    const isTighter =
+      closed === undefined || (inclusive === 'minimum' ? open >= closed : open <= closed)
+    Object.assign(
+      schema,
+      isTighter ? { [inclusive]: open, [exclusive]: true } : { [exclusive]: undefined },
+    )
   }
 
   // `X | null` has become X and an object that may only be null. It reads better as a nullable X.
@@ -117,7 +127,8 @@ function downgrade(schema: SchemaObject & Fields): Fields {
         '3.0',
       ),
     )
-    return { ...schema, anyOf, type: undefined, nullable: undefined }
+    const more = schema.anyOf ? { allOf: [...(schema.allOf ?? []), { anyOf }] } : { anyOf }
+    return { ...schema, ...more, type: undefined, nullable: undefined }
   }
   if (types.length === 1) schema.type = types[0]
   else if (schema.nullable) Object.assign(schema, { type: 'object', enum: [null] })

@@ -96,7 +96,8 @@ type Entry<Value, Path extends string> = {
 }
 
 /** Apart from `Entry`, because written inline it would keep `key` and `schemas` from being inferred. */
-type Slot<Inner, Key, Value, Path extends string> = Key extends 'key' | 'schemas' | 'actions'
+type Slot<Inner, Key, Value, Path extends string> = Key extends
+  'key' | 'schemas' | 'actions' | keyof Pooled
   ? Inner
   : Key extends `/${string}`
     ? Mapped<Inner, `${Path}${Key}`>

@@ -62,24 +62,39 @@ type FitsLoosely<Value, Wanted> = Value extends bigint
 type Branches<Value, Wanted, Path extends string, Depth extends unknown[]> = Wanted extends unknown
   ? [
       string extends keyof Wanted
-        ? {
-            [Key in keyof Value]-?: Misfit<
-              Value[Key],
-              Wanted[Key & keyof Wanted] | undefined,
-              Join<Path, Key>,
-              Depth
-            >
-          }[keyof Value]
-        : {
-            [Key in keyof Wanted]-?: Misfit<
-              Key extends keyof Value ? Value[Key] : undefined,
-              Wanted[Key],
-              Join<Path, Key>,
-              Depth
-            >
-          }[keyof Wanted],
+        ? [Wanted[keyof Wanted]] extends [never]
+          ? never // zod's type for an object with no keys
+          : | {
+                [Key in keyof Value]-?: Misfit<
+                  Value[Key],
+                  Wanted[Key & keyof Wanted] | undefined,
+                  Join<Path, Key>,
+                  Depth
+                >
+              }[keyof Value]
+            | KeyMisfits<Value, Listed<Wanted>, Path, Depth>
+        : KeyMisfits<Value, Wanted, Path, Depth> | Join<Path, Unmatched<Value, Wanted>>,
     ]
   : never
+
+type KeyMisfits<Value, Wanted, Path extends string, Depth extends unknown[]> = {
+  [Key in keyof Wanted]-?: Misfit<
+    Key extends keyof Value ? Value[Key] : undefined,
+    Wanted[Key],
+    Join<Path, Key>,
+    Depth
+  >
+}[keyof Wanted]
+
+/** The keys that an open object names. */
+type Listed<T> = { [Key in keyof T as string extends Key ? never : Key]: T[Key] }
+
+/** Even if every key is optional, a value with none of them would go out as `{}`. */
+type Unmatched<Value, Wanted> = [keyof Value] extends [never]
+  ? never
+  : [keyof Value & keyof Wanted] extends [never]
+    ? keyof Wanted
+    : never
 
 type Nearest<Boxes, Path> = [Boxes] extends [never]
   ? Path

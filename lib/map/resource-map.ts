@@ -1,7 +1,7 @@
 // The checks of `resourceMap`. Each mistake becomes a sentence that the compiler then shows.
 
-import type { Readable } from 'node:stream'
 import type { FastifyReply } from 'fastify'
+import type { ServerEvent } from '../response/events.js'
 import type { Infer, InferResult } from '../schema/infer.js'
 import type { ActionName } from './actions.js'
 import type { Context } from './context.js'
@@ -45,11 +45,15 @@ type ResultMistake<Result, Schemas> =
               ? never
               : `${Named<'an item', Misfit<DataOf<Each>, InferResult<Item>>>} does not fit "yields"`
             : 'under "yields", the result must be a generator, a stream or a list'
-          : Result extends Readable | AsyncIterable<unknown>
-            ? never
+          : Result extends AsyncIterable<infer Chunk>
+            ? [Chunk] extends [string | Uint8Array]
+              ? never
+              : unknown extends Chunk
+                ? never
+                : 'a stream of values needs "yields" in place of "response"'
             : `${Named<'the result', Misfit<Result, InferResult<Get<Schemas, 'response'>>>>} does not fit "response"`
 
-type DataOf<Item> = Item extends { readonly data: infer Data; toJSON(): unknown } ? Data : Item
+type DataOf<Item> = Item extends ServerEvent<infer Data> ? Data : Item
 
 type KeysOf<T> = T extends unknown ? keyof T : never
 
@@ -95,6 +99,17 @@ type IsOpaque<Schema> = Schema extends object
     : false
   : false
 
+/** A base class may give its `schemas` a type that hides what is in them. */
+type IsWide<Table> = Table extends undefined
+  ? false
+  : string extends keyof Table
+    ? true
+    : [keyof Table] extends [never]
+      ? '' extends Table
+        ? false
+        : true
+      : false
+
 type ContextMistake<Claimed, Resource, Path, Name, Schemas> = 0 extends 1 & Claimed
   ? never
   : | (Claimed extends { params: infer Params }
@@ -121,7 +136,9 @@ type ActionMistakes<
           : ResultMistake<Result, Schemas>
         : never)
     | (Given extends [infer Claimed, ...unknown[]]
-        ? ContextMistake<Claimed, Resource, Path, Name, Schemas>
+        ? IsWide<Get<Resource, 'schemas'>> extends true
+          ? never
+          : ContextMistake<Claimed, Resource, Path, Name, Schemas>
         : never)
     | `its schemas have the unknown key "${Strays<Schemas, keyof ActionSchemas>}"`
   : 'it is no method'
@@ -195,9 +212,19 @@ type NearMiss = 'schema' | 'filter' | 'skips' | 'rescues' | 'routes' | 'before' 
 type ClassMistakes<Class, Path> = Class extends { prototype: infer Methods }
   ? | AllMistakes<Class, Methods, Path, ActionName>
     | `the static "${keyof Class & NearMiss}" is unknown`
+    | `"${keyof Methods & ('schemas' | 'filters')}" must be static`
   : never
 
-type Report<Sentences> = [Sentences] extends [never] ? unknown : Record<Sentences & string, never>
+type Report<Sentences, Value> = [Sentences] extends [never]
+  ? unknown
+  : Record<Sentences & string, never> & RuleOut<Value>
+
+/** Rules out the other kinds of resource, or the compiler would say that a class lacks `index`. */
+type RuleOut<Value> = 'prototype' extends keyof Value
+  ? { [Key in Exclude<ActionName | 'actions' | 'stats', keyof Value>]?: undefined }
+  : Value extends Pooled
+    ? { [Key in ActionName | 'actions']?: undefined }
+    : unknown
 
 type Verdict<Value, Path extends string> = keyof Value extends `/${string}`
   ? Verdicts<Value, Path>
@@ -211,11 +238,12 @@ type Verdict<Value, Path extends string> = keyof Value extends `/${string}`
               | `the key "${Strays<Value, Known | Custom<Value>>}" is no action or declaration`
             : Value extends Pooled<infer Class>
               ? ClassMistakes<Class, Path>
-              : never
+              : never,
+      Value
     >
 
 type Verdicts<Map, Path extends string> = {
-  [Key in keyof Map & `/${string}`]: Verdict<Map[Key], `${Path}${Key}`>
+  [Key in keyof Map & `/${string}`]?: Verdict<Exclude<Map[Key], undefined>, `${Path}${Key}`>
 }
 
 /**

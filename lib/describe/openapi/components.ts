@@ -112,6 +112,8 @@ export class Components {
     for (const key of ['minimum', 'maximum'] as const)
       if (Math.abs(own[key]!) === Number.MAX_SAFE_INTEGER) delete own[key]
     if (use.xml !== 'own') delete own.xml
+    // zod spells a format out as a pattern of some hundred characters, which a reader has no use for.
+    if (side === 'output' && /^(?:uuid|date|date-time|email)$/.test(own.format!)) delete own.pattern
 
     const copy: SchemaObject & Fields = {
       ...mapSchemas(own, (child, keyword, place) => {

@@ -10,7 +10,7 @@ import type { SchemaNode, SchemaObject } from '../../schema/keywords.js'
 import { isStandard } from '../../schema/libraries/describe.js'
 import { type Shape, Shapes } from '../../schema/shape.js'
 import { compileXml } from '../../schema/xml/problems.js'
-import { type Fields, isFields } from '../../support/objects.js'
+import { type Fields, isFields, toList } from '../../support/objects.js'
 import type { Components, Use } from './components.js'
 
 export type Content = Record<string, Fields>
@@ -122,11 +122,13 @@ export class Described {
   }
 }
 
-const LONGEST_REPEATED = 200
+const LONGEST_REPEATED = 256
 
 /**
+ * A schema that is too long to say once for each type becomes a component, which they all share
+ * where its XML adds no more than names.
+ *
  * @param schemaFor gives undefined for a type that cannot carry it
- * @param name for a component to hold a schema that is too long to say once for each type
  */
 export function contentOf(
   types: readonly string[],
@@ -134,13 +136,18 @@ export function contentOf(
   name: string,
   schemaFor: (isXml: boolean, type: string) => SchemaObject | undefined,
 ): Content {
-  const content: Content = {}
-  for (const type of types) {
-    const isXml = /[/+]xml$/.test(type)
-    const schema = schemaFor(isXml, type)
-    const isLong =
-      type !== 'application/json' && JSON.stringify(schema ?? {}).length > LONGEST_REPEATED
-    if (schema) content[type] = { schema: isLong ? components.add(name, schema) : schema }
-  }
-  return content
+  const all = types.flatMap((type) =>
+    toList(schemaFor(/[/+]xml$/.test(type), type)).map((schema) => ({ type, schema })),
+  )
+  const isLong = (schema: SchemaObject): boolean => JSON.stringify(schema).length > LONGEST_REPEATED
+  const withoutXml = (schema: SchemaObject): string =>
+    JSON.stringify(schema, (key, value) =>
+      key === 'xml' && !('type' in Object(value)) ? undefined : value,
+    )
+  const xml = all.find(({ type }) => /[/+]xml$/.test(type))?.schema
+  const shared = (schema: SchemaObject): SchemaObject =>
+    components.add(name, xml && withoutXml(xml) === withoutXml(schema) ? xml : schema)
+  return Object.fromEntries(
+    all.map(({ type, schema }) => [type, { schema: isLong(schema) ? shared(schema) : schema }]),
+  )
 }

@@ -1,11 +1,14 @@
 // The errors that an action may answer with, and their codes.
 
+import type { FastifyRequest } from 'fastify'
 import type { Access } from '../../access/access.js'
+import { ERROR_BODIES } from '../../errors/bodies.js'
 import { errorFor, withStatus } from '../../errors/convert.js'
 import { HttpError } from '../../errors/http-error.js'
 import { Invalid } from '../../errors/invalid.js'
 import * as refusals from '../../errors/refusals.js'
 import * as statuses from '../../errors/statuses.js'
+import { render } from '../../formats/offer.js'
 import type { Endpoint } from '../../map/endpoint.js'
 import { warn } from '../../map/log.js'
 import { offerOf } from '../../map/media.js'
@@ -34,8 +37,8 @@ export function errorCodes(
     refusals.LimitExceeded,
     ...(hasBody
       ? [
-          refusals.MalformedBody,
           refusals.ConflictingParams,
+          refusals.MalformedBody,
           statuses.PayloadTooLarge,
           statuses.UnsupportedMediaType,
         ]
@@ -110,7 +113,18 @@ export function errorContent(endpoint: Endpoint, components: Components): Conten
       : type.endsWith('/xml')
         ? 'application/problem+xml'
         : type
-  const { types } = offerOf(endpoint.scope)
+  const offer = offerOf(endpoint.scope)
+  // A format such as CSV may have no way to write an error, which then goes out as JSON.
+  const types = offer.types.filter((type) => {
+    try {
+      return (
+        /\/(?:json|xml)$/.test(type) ||
+        render(offer.forType(type)!, ERROR_BODIES.problem(errorFor(400)), {} as FastifyRequest)
+      )
+    } catch {
+      return false
+    }
+  })
   return contentOf(
     errorFormat === 'problem' ? [...new Set(types.map(asProblem))] : types,
     components,

@@ -128,12 +128,8 @@ function bodyContent(
     ...[...parsersOf(scope).values()].filter(carries).map(({ type }) => type),
     ...(files.length > 0 ? [MULTIPART] : []),
   ]
-  const content = contentOf(types, components, `${name}Body`, (isXml, type) =>
-    // A form shares XML's component, where that says no more than a root's name.
-    isXml
-      ? described.xml(root)
-      : (type === FORM && !described.json(root).$ref && described.xml(root)) ||
-        described.json(root),
+  const content = contentOf(types, components, `${name}Body`, (isXml) =>
+    isXml ? described.xml(root) : described.json(root),
   )
 
   const nested = fields.filter(([, field]) => isNested(shapeOf(field)))

@@ -1,6 +1,5 @@
 // One action as an OpenAPI operation.
 
-import { STATUS_CODES } from 'node:http'
 import { Access } from '../../access/access.js'
 import { errorFor } from '../../errors/convert.js'
 import { type Endpoint, filtersOf } from '../../map/endpoint.js'
@@ -16,12 +15,12 @@ export interface Operation extends DescribedInputs {
   responses: Record<string, Fields>
 }
 
-/** @param share puts a response among the document's components, and gives a reference to it */
+/** @param share puts a response among the document's components, under the first name that is free */
 export function operationOf(
   endpoint: Endpoint,
   id: string,
   components: Components,
-  share: (name: string, response: Fields) => Fields,
+  share: (names: string[], response: Fields) => Fields,
 ): Operation {
   const { action, method } = endpoint
   const name = pascalCase(id)
@@ -54,18 +53,14 @@ export function operationOf(
   )) {
     const { title, code } = errorFor(status)
     const codes = [...set]
-    const own = codes.filter((one) => one !== code)
-    const description = `${STATUS_CODES[status] ?? title}: ${codes.map((one) => `\`${one}\``).join(', ')}`
-    responses[status] = share(
-      pascalCase(
-        own.length === 1 && typeof own[0] === 'string'
-          ? own[0].toLowerCase()
-          : String(code).toLowerCase(),
-      ),
-      { description, content },
+    const own = codes.filter((one) => one !== code && typeof one === 'string')
+    const description = `${title}: ${codes.map((one) => `\`${one}\``).join(', ')}`
+    const names = (own.length === 1 ? own : [code, ...own.reverse()]).map((one) =>
+      pascalCase(String(one).toLowerCase()),
     )
+    responses[status] = share(names, { description, content })
   }
-  responses.default = share('Error', { description: 'Any other error', content })
+  responses.default = share(['Error'], { description: 'Any other error', content })
   return { parameters, requestBody, responses }
 }
 

@@ -106,8 +106,8 @@ class Draft {
 
   #fill(operation: Fields, endpoint: Endpoint, id: string, own: Fields): void {
     const { openapi } = this.#document
-    const made = operationOf(endpoint, id, this.#components, (name, response) =>
-      openapi ? this.#share(name, response) : response,
+    const made = operationOf(endpoint, id, this.#components, (names, response) =>
+      openapi ? this.#share(names, response) : response,
     )
     const retype = (holder: { content?: unknown } | undefined, types: unknown): void => {
       const content = holder?.content as Content | undefined
@@ -150,12 +150,13 @@ class Draft {
     return id
   }
 
-  #share(base: string, response: Fields): Fields {
+  #share(names: string[], response: Fields): Fields {
     const { components } = this.#document
     const responses = (components.responses = { ...components.responses })
-    let name = base
-    for (let count = 2; name in responses && !isDeepStrictEqual(responses[name], response); count++)
-      name = `${base}${count}`
+    const isFree = (name: string): boolean =>
+      !(name in responses) || isDeepStrictEqual(responses[name], response)
+    let name = names.find(isFree)
+    for (let count = 2; name === undefined; count++) name = [`${names[0]}${count}`].find(isFree)
     responses[name] = response
     return { $ref: `#/components/responses/${name}` }
   }

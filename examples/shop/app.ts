@@ -32,6 +32,7 @@ export interface ShopOptions {
   mailer?: Mailer
   mailIntervalMs?: number
   logger?: AppOptions['logger']
+  openapi?: '3.0.3' | '3.1.0'
 }
 
 const map = resourceMap({
@@ -51,7 +52,7 @@ export async function buildApp(options: ShopOptions) {
 
   await app.register(swagger, {
     openapi: {
-      openapi: '3.1.0',
+      openapi: options.openapi ?? '3.1.0',
       info: { title: 'Shop', version: '1', license: { name: 'MIT', identifier: 'MIT' } },
       servers: [{ url: '/' }],
       tags: [

@@ -8,7 +8,7 @@ import swaggerUi from '@fastify/swagger-ui'
 import { chromium } from 'playwright-core'
 import { z } from 'zod'
 import { createApp } from 'restmap'
-import { JSON_TYPE, listen, XML } from '../helpers.js'
+import { FORM, JSON_TYPE, listen, XML } from '../helpers.js'
 
 const executablePath =
   process.env.CHROMIUM ??
@@ -85,6 +85,17 @@ const samples = {
     ...rails,
     type: XML,
     options: { xml: { dasherize: true, unwrap: ['request'] } },
+  },
+  'a form with a list of objects and a nested object': {
+    type: FORM,
+    schema: z.object({ rows: z.array(maker), box: z.object({ size: z.object({ count }) }) }),
+    expected: { rows: [{ full_name: 'string' }], box: { size: { count: 1 } } },
+  },
+  'a dasherized list that may be null': {
+    type: XML,
+    options: { xml: { dasherize: true } },
+    schema: z.object({ my_tags: z.array(text).nullable() }),
+    expected: { my_tags: ['string'] },
   },
   'XML with attributes, a namespace and both kinds of list': {
     type: XML,

@@ -51,10 +51,17 @@ const fields = {
   }),
   rows: z.object({ line_items: z.array(z.object({ sku: text, qty: z.int().optional() })) }),
   grid: z.object({ cells: z.array(z.array(z.int())) }),
+  records: z.object({ labels: z.record(text, text), stock: z.record(text, z.int()).optional() }),
+  'record-of-objects': z.object({ places: z.record(text, point) }),
+  'open-record': z.record(text, z.int()),
   references: z.object({ from_point: point, to_point: point, via: z.array(point) }),
+  'optional-reference': z.object({ name: text, at: point.optional() }),
   recursive: tree,
   'scalar-union': z.object({ limit: z.union([z.int(), z.literal('all')]) }),
+  'object-union': z.object({ my_pet: pet }),
+  'mixed-union': z.object({ price: z.union([z.int(), z.object({ max: z.int() })]) }),
   'list-of-unions': z.object({ pets: z.array(pet) }),
+  'root-union': pet,
   intersection: {
     allOf: [{ $ref: 'Address#' }, object({ floor: integer }, { required: ['floor'] })],
   },
@@ -63,6 +70,8 @@ const fields = {
     count: z.int().nullable(),
     size: z.enum(['s', 'm']).nullable(),
   }),
+  'nullable-list': z.object({ my_tags: z.array(text).nullable() }),
+  'nullable-reference': z.object({ at: point.nullable() }),
   defaults: z.object({
     name: text,
     page: z.int().default(1),
@@ -79,11 +88,6 @@ const party = z
 
 /** Each of these is tried as a body and as a response. */
 const bodies = {
-  'object-union': z.object({ my_pet: pet }),
-  'mixed-union': z.object({ price: z.union([z.int(), z.object({ max: z.int() })]) }),
-  'root-union': pet,
-  'nullable-reference': z.object({ at: point.nullable() }),
-  'optional-reference': z.object({ name: text, at: point.optional() }),
   'bare-list': z.array(point),
   'xml-attributes': xml(
     z.object({ id: attribute(z.int()), is_paid: attribute(z.boolean()), due_on: text.nullable() }),
@@ -177,6 +181,7 @@ export async function openAwkward(t, openapi, options = {}) {
     })
     uploads.resources({
       '/file': upload(z.object({ photo: z.file(), width: z.int(), tags: z.array(text) })),
+      '/file-of-a-type': upload(z.object({ photo: z.file().mime(['image/png']) })),
       '/files': upload(z.object({ photos: z.array(z.file()) })),
       '/file-and-object': upload(z.object({ photo: z.file(), at: point })),
       '/file-and-rows': upload(z.object({ photo: z.file(), via: z.array(point) })),

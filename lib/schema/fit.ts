@@ -2,10 +2,13 @@
 // as sent. JSON is fitted only to what it cannot hold, such as a Date. What does not plainly fit
 // is left as it came, for the validator to refuse.
 
+import { DEFAULT_LIMITS } from '../formats/depth.js'
+import { readJson } from '../formats/json.js'
 import { fileOf } from '../formats/multipart.js'
-import { markEmpty, notesOn, wasEmpty } from '../formats/notes.js'
+import { notesOn, wasEmpty } from '../formats/notes.js'
 import { readDecimal, readInteger } from '../formats/numbers.js'
 import { type Fields, isFields, setField } from '../support/objects.js'
+import { itemsOf, wantsList } from './fit-list.js'
 import { tupleOf } from './keywords.js'
 import { Matcher } from './matcher.js'
 import { narrow, widest } from './narrow.js'
@@ -74,6 +77,8 @@ export class Fitter {
     if (reading !== undefined) return reading
     if (!isText || (shape.takes(typeof value) && !shape.native)) return value
 
+    // Swagger UI and browsers' FormData send an object within a form as JSON.
+    if (typeof value === 'string' && isJsonFor(shape, value)) return this.#fromJson(shape, value)
     if (shape.takes('array')) {
       // All that an indented `<tags>` without children holds.
       if (typeof value === 'string' && value.includes('\n') && value.trim() === '')
@@ -86,6 +91,14 @@ export class Fitter {
       return list
     }
     return widest(shape).keys.has('#text') ? this.#object(shape, { '#text': value }, true) : value
+  }
+
+  #fromJson(shape: Shape, text: string): unknown {
+    try {
+      return this.fit(shape, readJson(text, DEFAULT_LIMITS.depth), false)
+    } catch {
+      return text
+    }
   }
 
   #object(shape: Shape, fields: Fields, isText: IsText): unknown {
@@ -108,6 +121,8 @@ export class Fitter {
         typeof isText === 'function' ? isText(key) : isText,
       )
       if (value !== undefined) setField(fitted, key, value)
+      else if (layout.requires(key) && wasEmpty(fields, key) && layout.at(key)?.takes('object'))
+        setField(fitted, key, {})
     }
     return shape.native === 'map' ? new Map(Object.entries(fitted)) : fitted
   }
@@ -158,7 +173,12 @@ export class Fitter {
       !one.native &&
       !one.get('enum') &&
       one.get('const') === undefined
-    if (!first || first.takes('array') || first.mayBe((one) => isFreeText(one) || one.preprocessed))
+    if (
+      !first ||
+      first.takes('array') ||
+      first.takes('object') ||
+      first.mayBe((one) => isFreeText(one) || one.preprocessed)
+    )
       return list
     return list.flatMap((item) =>
       hasCommas(item) && !this.#text.admits(first, item) ? item.split(',') : [item],
@@ -167,48 +187,8 @@ export class Fitter {
 }
 
 const isPreprocessed = (shape: Shape): boolean => shape.preprocessed
-const wantsList = (shape: Shape): boolean => shape.takes('array') && !shape.takes('object')
 
-/** An object where a list is wanted: numbered items, the one item, or a wrapper around the items. */
-function itemsOf(shape: Shape, fields: Fields): unknown[] | undefined {
-  const keys = Object.keys(fields)
-  if (keys.every((key) => /^\d+$/.test(key)))
-    return keys.sort((a, b) => Number(a) - Number(b)).map((key) => fields[key])
-
-  const { attributes = [], isDocument } = notesOn(fields) ?? {}
-  const [child, second] = keys.slice(attributes.length)
-  const item = widest(shape).at(0)
-  if (child === '#text' || (item && isItem(item, fields, second === undefined ? child : undefined)))
-    return [fields]
-  // A wrapper's attributes are not items.
-  if (child === undefined) return []
-  if (second !== undefined) return undefined
-
-  const inner = fields[child]
-  if (Array.isArray(inner)) return inner
-  if (isFields(inner)) {
-    const isMereAttributes = Object.keys(inner).length === notesOn(inner)?.attributes?.length
-    return (isMereAttributes || (item && wantsList(item))) && !isDocument
-      ? [inner]
-      : itemsOf(shape, inner)
-  }
-  if (isDocument && String(inner ?? '').trim() === '') return []
-  const list = [inner]
-  if (wasEmpty(fields, child)) markEmpty(list, 0)
-  return list
-}
-
-/**
- * An object with no key that an item declares is no item: taking it for one would empty it.
- *
- * @param sole its one key that is no attribute, which may hold the items
- */
-function isItem(item: Shape, fields: Fields, sole: string | undefined): boolean {
-  const keys = Object.keys(fields)
-  if (item.opaque) return keys.length > 1
-  if (!item.takes('object')) return false
-  const layout = widest(item)
-  if (sole !== undefined && typeof fields[sole] === 'object')
-    return layout.keys.has(sole) || (keys.length > 1 && !!layout.at(sole))
-  return keys.some((key) => layout.at(key))
+function isJsonFor(shape: Shape, text: string): boolean {
+  if (text.startsWith('{')) return shape.takes('object') && !widest(shape).keys.has('#text')
+  return text.startsWith('[') && shape.takes('array') && !widest(shape).at(0)?.takes('string')
 }

@@ -62,6 +62,11 @@ export class Components {
 
   /** Adds `xml` keywords to a converted schema. */
   withXml(schema: SchemaObject, xml: XmlObject): SchemaObject {
+    // Tools look for them on a union, or on its branches.
+    if (schema.anyOf?.some((one) => (one as SchemaObject).xml?.wrapped)) {
+      const anyOf = schema.anyOf.map((one) => this.withXml(one as SchemaObject, xml))
+      return { ...schema, anyOf, xml: { wrapped: true, ...xml } }
+    }
     return schema.$ref
       ? spell({ ...schema, xml: { ...schema.xml, ...xml } }, this.version)
       : { ...schema, xml: { ...schema.xml, ...xml } }

@@ -137,6 +137,14 @@ function bodyContent(
   // Before 3.1, an object in a multipart body is a part of JSON, which is read too.
   for (const type of components.version < '3.1' ? [FORM] : [FORM, MULTIPART])
     if (content[type] && nested.length > 0) content[type].encoding = encoding
+  for (const [key, field] of files) {
+    const { contentMediaType: contentType } = Object.assign({}, ...shapeOf(field).parts) as Fields
+    if (contentType)
+      content[MULTIPART]!.encoding = {
+        ...(content[MULTIPART]!.encoding as Fields),
+        [key]: { contentType },
+      }
+  }
   return content
 }
 
@@ -153,10 +161,16 @@ function queryParameters(described: Described, name: string, field: Field): Fiel
     inner.size > 0 &&
     !widest(shape).isOpen &&
     !['string', 'number', 'boolean', 'array'].some((type) => shape.takes(type)) &&
-    (!field.required || [...inner.values()].some(({ required }) => required)) &&
+    shape.unions.every((branches) => branches.filter((one) => one.takes('object')).length < 2) &&
+    // Separate parameters cannot say "one of these", nor "this one, if any".
+    ([...inner.values()].some(({ required }) => required)
+      ? field.required || inner.size === 1
+      : !field.required) &&
     !field.nodes.some((node) => isRecursive(family, node))
   if (!isFixed) {
     const schema = schemaOf(described, field)
+    // An empty list is sent as nothing at all.
+    if (field.required && schema.type === 'array') schema.minItems ||= 1
     return [
       {
         name,

@@ -1,3 +1,4 @@
+import { joined } from '../../support/joined.js'
 import { type Fields, jsonView } from '../../support/objects.js'
 import type { ListWriter } from '../offer.js'
 import { escapeText } from './escape.js'
@@ -72,17 +73,15 @@ export function xmlWriter(dasherize = false): XmlWriter {
   }
 
   function list(tags: Tags, values: unknown[], items: Tags): string {
-    let xml = tags.typed(ARRAY)
-    for (let i = 0; i < values.length; i++) {
-      xml += element(items, jsonView(values[i], i), ITEM) || items.nil
-    }
-    return xml + tags.close
+    const write = (value: unknown, index: number): string =>
+      element(items, jsonView(value, index), ITEM) || items.nil
+    return tags.typed(ARRAY) + joined(values, write) + tags.close
   }
 
   function hash(tags: Tags, fields: Fields): string {
-    let xml = ''
-    for (const key of Object.keys(fields))
-      xml += element(tagsOf(key), jsonView(fields[key], key), ITEM)
+    const xml = joined(Object.keys(fields), (key) =>
+      element(tagsOf(key), jsonView(fields[key], key), ITEM),
+    )
     return (xml === '' ? tags.typed(HASH) : tags.open + xml) + tags.close
   }
 

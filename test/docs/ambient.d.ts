@@ -30,6 +30,15 @@ interface Page {
   close(): Promise<void>
 }
 
+declare class PdfReport {
+  get(): Promise<Buffer>
+  close(): Promise<void>
+}
+
+declare function checkPassword(
+  name: string,
+  password: string,
+): Promise<{ id: string; role: string } | undefined>
 declare const browser: { newPage(): Promise<Page> }
 declare const tracker: { send(error: Error, url: string): void }
 declare const YAML: { parse(text: string): unknown; stringify(value: unknown): string }

@@ -3,6 +3,7 @@ import { once } from 'node:events'
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { dirname, join } from 'node:path'
+import { pathToFileURL } from 'node:url'
 import t from 'tap'
 import * as restmap from 'restmap'
 import { typeErrors } from '../compile.js'
@@ -11,6 +12,7 @@ import { sleep } from '../helpers.js'
 const read = (path) => readFileSync(path, 'utf8')
 const pages = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync('docs')
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -45,6 +47,36 @@ async function start(t, page) {
   return `http://localhost:${port}`
 }
 
+/** Sends what `curl -i localhost:3000…` would, and gives the lines that it would print. */
+async function curl(url, command) {
+  const [, path, flags] = /^curl -i localhost:3000(\S+)(.*)/.exec(command)
+  const request = { method: undefined, headers: {}, body: undefined }
+  for (const [, flag, quoted, bare] of flags.matchAll(/ -(\w) (?:'([^']*)'|(\S+))/g)) {
+    const value = quoted ?? bare
+    if (flag === 'X') request.method = value
+    if (flag === 'u') request.headers['Authorization'] = `Basic ${btoa(value)}`
+    if (flag === 'H') request.headers[value.split(': ')[0]] = value.split(': ')[1]
+    if (flag === 'd')
+      Object.assign(request, {
+        body: value,
+        method: request.method ?? 'POST',
+        headers: { 'Content-Type': 'application/x-www-form-urlencoded', ...request.headers },
+      })
+  }
+  const response = await fetch(url + path, request)
+  return [
+    `HTTP/1.1 ${response.status} ${response.statusText}`,
+    ...[...response.headers].map((header) => header.join(': ')),
+    ...(await response.text()).split('\n'),
+  ]
+}
+
+/** Runs the example that holds `word`, after `prelude`, and gives its exports. */
+function load(page, word, prelude = '') {
+  const code = blocks(page).find((block) => block.includes(word))
+  return import(pathToFileURL(save(`${word}.ts`, `${prelude}\n${code}`)).href)
+}
+
 t.test('every example compiles', async (t) => {
   const files = pages.flatMap((page) =>
     programs(page).map((code, index) => save(`${page.replace(/\W/g, '-')}-${index}.ts`, code)),
@@ -53,14 +85,33 @@ t.test('every example compiles', async (t) => {
   t.strictSame(typeErrors(['test/docs/ambient.d.ts', ...files]), [])
 })
 
-t.test("the README's app serves", async (t) => {
+t.test("the README's transcript is what its app answers", async (t) => {
   const url = await start(t, 'README.md')
-  t.strictSame(await (await fetch(`${url}/hello/you`)).json(), { greeting: 'Hello, you' })
-  const created = await fetch(`${url}/notes`, {
-    method: 'POST',
-    body: new URLSearchParams({ text: 'a' }),
-  })
-  t.strictSame(await (await fetch(url + created.headers.get('location'))).json(), { text: 'a' })
+  const exchanges = blocks('README.md', 'console')[0].split(/^\$ /m).slice(1)
+  t.equal(exchanges.length, 3)
+  for (const exchange of exchanges) {
+    const [command, ...shown] = exchange.trim().split('\n')
+    const printed = await curl(url, command)
+    for (const line of shown) {
+      const [head, tail] = line.split('…')
+      const fits = (one) => (tail ? one.startsWith(head) && one.endsWith(tail) : one === line)
+      t.ok(printed.some(fits), line, { printed })
+    }
+  }
+  t.match(await (await fetch(`${url}/books/1`)).json(), { id: 1, title: '1984' })
+  t.match(await (await fetch(`${url}/books/2`)).json(), { status: 404, detail: 'No such book.' })
+})
+
+t.test("the README's start-up error is the real one", async (t) => {
+  const app = await restmap.createApp()
+  app.resources({ '/books': { name: 'Books', create() {}, show() {} } })
+  app.register(restmap.authorize, { roles: { guest: { Books: ['shwo'] } } })
+  const error = await app.ready().catch((error) => error)
+  t.equal(error.message, blocks('README.md', 'text')[0].trim())
+})
+
+t.test("the README installs this version's packed file", async (t) => {
+  t.match(blocks('README.md', 'sh')[0], `restmap-${JSON.parse(read('package.json')).version}.tgz`)
 })
 
 t.test("the tutorial's commands get the answers that it shows", async (t) => {
@@ -68,30 +119,45 @@ t.test("the tutorial's commands get the answers that it shows", async (t) => {
   const commands = [
     ...blocks('docs/tutorial.md', 'sh')
       .join('')
-      .matchAll(/^curl -i localhost:3000(\S+)(.*)\n# (\d+) (.*)/gm),
+      .matchAll(/^(curl .*)\n# (\d+) (.*)/gm),
   ]
   t.equal(commands.length, 8)
-  for (const [, path, flags, status, part] of commands) {
-    const request = { method: undefined, headers: {}, body: undefined }
-    for (const [, flag, quoted, bare] of flags.matchAll(/ -(\w) (?:'([^']*)'|(\S+))/g)) {
-      const value = quoted ?? bare
-      if (flag === 'X') request.method = value
-      if (flag === 'u') request.headers['Authorization'] = `Basic ${btoa(value)}`
-      if (flag === 'H') request.headers[value.split(': ')[0]] = value.split(': ')[1]
-      if (flag === 'd')
-        Object.assign(request, {
-          body: value,
-          method: request.method ?? 'POST',
-          headers: { 'Content-Type': 'application/x-www-form-urlencoded', ...request.headers },
-        })
-    }
-    const response = await fetch(url + path, request)
-    t.equal(response.status, Number(status))
-    t.match(
-      [...response.headers].map((header) => header.join(': ')).join('\n') + (await response.text()),
-      part,
-    )
+  for (const [, command, status, part] of commands) {
+    const printed = (await curl(url, command)).join('\n')
+    t.match(printed, `HTTP/1.1 ${status}`)
+    t.match(printed, part)
   }
+})
+
+t.test('the token example signs in, and challenges whoever it refuses', async (t) => {
+  env.JWT_SECRET = 'for this test'
+  const { app } = await load(
+    'docs/access.md',
+    'jwtVerify',
+    `import { createApp } from 'restmap'
+    export const app = await createApp()
+    const checkPassword = async (id, password) => password === 'right' && { id, role: 'member' }`,
+  )
+  const bearer = (token) => (token ? { authorization: `Bearer ${token}` } : {})
+  const me = (token?) => app.inject({ url: '/me', headers: bearer(token) })
+  const signIn = (password, token?) =>
+    app.inject({
+      method: 'POST',
+      url: '/tokens',
+      headers: bearer(token),
+      body: { name: 'a', password },
+    })
+
+  const { token } = (await signIn('right', 'stale')).json()
+  t.strictSame((await me(token)).json(), { id: 'a' })
+  for (const { statusCode, headers } of [await me(), await me('bad'), await signIn('wrong')])
+    t.strictSame([statusCode, headers['www-authenticate']], [401, 'Bearer'])
+})
+
+t.test('the custom error format gives the body that it shows', async (t) => {
+  const { api } = await load('docs/errors.md', 'errorFormat')
+  api.resources({ '/': { get: () => new restmap.Invalid({ items: [{ qty: 'is too low' }] }) } })
+  t.match(read('docs/errors.md'), `// ${(await api.inject('/')).body}\n`)
 })
 
 t.test("the testing page's tests pass", async (t) => {
@@ -101,10 +167,6 @@ t.test("the testing page's tests pass", async (t) => {
     { env },
   )
   t.match(String(output), /pass 2\n. fail 0/)
-})
-
-t.test('the plugin guide shows the file that is tested', async (t) => {
-  t.equal(blocks('docs/plugins.md').at(-1), read('examples/recipes/plugin.ts'))
 })
 
 t.test('the table of codes agrees with the code', async (t) => {

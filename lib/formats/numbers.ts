@@ -16,3 +16,14 @@ export function readDecimal(text: string): number | undefined {
   const value = DECIMAL.test(text) ? Number(text) : NaN
   return Number.isFinite(value) ? value : undefined
 }
+
+/** XML Schema's decimals have no exponent. But a long integer needs one, or it is read as an id. */
+export function decimal(value: number): string {
+  const size = Math.abs(value)
+  if (size > Number.MAX_SAFE_INTEGER) return value.toExponential()
+  if (size >= 1e-6) return String(value)
+  return String(value).replace(
+    /(\d)\.?(\d*)e-(\d+)/,
+    (_, first, rest, zeros) => `0.${'0'.repeat(zeros - 1)}${first}${rest}`,
+  )
+}

@@ -7,6 +7,7 @@ import type { Limits } from '../formats/depth.js'
 import { nestFields } from '../formats/multipart.js'
 import { copyNotes } from '../formats/notes.js'
 import type { Checker, Outcome } from '../schema/checker.js'
+import type { IsText } from '../schema/fit.js'
 import { Matcher } from '../schema/matcher.js'
 import { narrow } from '../schema/narrow.js'
 import { refuseUnusable } from '../schema/unusable.js'
@@ -106,8 +107,8 @@ export class Inputs {
     const layout = shape && narrow(shape, merged, new Matcher('text'))
     const aside = variables.filter((name) => layout && !layout.lists(name))
     const input = aside.length > 0 ? without(merged, aside) : merged
-    const isText = (key: string): boolean =>
-      allText || !Object.hasOwn(sent, key) || variables.includes(key)
+    const isText: IsText =
+      allText || ((key) => !Object.hasOwn(sent, key) || variables.includes(key))
     return andThen(checker.check(input, isText), (outcome) => {
       const { value } = outcome
       if (!isFields(value)) return outcome

@@ -20,7 +20,11 @@ export function mergeParams(
 ): Fields {
   let params: Fields
   if (isFields(body)) {
-    params = { ...body }
+    // V8 is slow to add a key to a copy made by spreading, but `assign` would obey a `__proto__`.
+    params =
+      variables.length > 0 && !Object.hasOwn(body, '__proto__')
+        ? Object.assign({}, body)
+        : { ...body }
     copyNotes(body, params)
     for (const key of query ? Object.keys(query) : []) {
       if (!Object.hasOwn(body, key)) setField(params, key, query![key])

@@ -9,7 +9,7 @@ import { andThen, type Eventually, isPending } from '../support/eventually.js'
 import { isFields } from '../support/objects.js'
 import { kind } from '../support/setup.js'
 import type { Validators } from './ajv.js'
-import { cleanTest } from './clean.js'
+import { cleanTests } from './clean.js'
 import { keysOf, type ResultFilter, resultFilter } from './filter.js'
 import { Fitter, type IsText } from './fit.js'
 import { mapSchemas, type SchemaObject } from './keywords.js'
@@ -86,7 +86,7 @@ function byAjv(
   shape: Shape,
   { isPatch, keep = [] }: Purpose,
 ): Step {
-  const isClean = cleanTest(shape, 'readOnly')
+  const isClean = cleanTests('readOnly')(shape)
   return function validate(input) {
     if (isClean(input)) return { value: input, errors: badFields(input) }
     const filled = prune(shape, input, { by: 'ajv', fill: true, keep })
@@ -109,7 +109,7 @@ function byLibrary(
   const pruning: Pruning = { by: strips ? 'library that strips' : 'library', fill: false, keep }
   const isClean =
     shape && (!strips || (!isAnswer && shape.family.has((node) => node.readOnly)))
-      ? cleanTest(shape, 'readOnly')
+      ? cleanTests('readOnly')(shape)
       : undefined
   const mayRecurse = !shape || shape.family.has((node) => node.$ref)
 

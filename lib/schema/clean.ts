@@ -10,18 +10,20 @@ import type { Shape } from './shape.js'
 export type CleanTest = (value: unknown) => boolean
 
 /**
- * The test of whether pruning would change nothing. It may say no where it is unsure.
+ * For each shape, the test of whether pruning would change nothing. It may say no where it is unsure.
  *
  * @param unsent the mark of keys that are dropped though declared
  */
-export function cleanTest(root: Shape, unsent: 'readOnly' | 'writeOnly'): CleanTest {
-  const tests = new Map<Shape, CleanTest>()
+export function cleanTests(
+  unsent: 'readOnly' | 'writeOnly',
+): (shape: Shape | undefined) => CleanTest {
+  const tests = new Map<Shape | undefined, CleanTest>()
 
   function testFor(shape: Shape | undefined): CleanTest {
-    if (!shape || shape.native === 'absent' || shape.mayBe((one) => one.get(unsent)))
-      return () => false
     let test = tests.get(shape)
-    if (!test) tests.set(shape, (test = shape.opaque ? () => true : build(shape)))
+    if (test) return test
+    const isSent = shape && shape.native !== 'absent' && !shape.mayBe((one) => one.get(unsent))
+    tests.set(shape, (test = !isSent ? () => false : shape.opaque ? () => true : build(shape)))
     return test
   }
 
@@ -68,7 +70,7 @@ export function cleanTest(root: Shape, unsent: 'readOnly' | 'writeOnly'): CleanT
     }
   }
 
-  return testFor(root)
+  return testFor
 }
 
 /** The layout for a type, if no value is needed to settle it, as under `User | null`. */

@@ -2,31 +2,38 @@
 // Nothing validates a result, so a value of the wrong kind must not slip by whole.
 
 import { type Fields, isFields, setField } from '../support/objects.js'
-import { cleanTest } from './clean.js'
+import { cleanTests } from './clean.js'
 import { fieldOf, Matcher } from './matcher.js'
 import { narrow, widest } from './narrow.js'
 import type { Shape } from './shape.js'
 
 export type ResultFilter = (result: unknown) => unknown
 
+const MOST_DEPTH_TESTED = 3
+
+interface Walk {
+  matcher: Matcher
+  testFor: ReturnType<typeof cleanTests> | undefined
+}
+
 export function resultFilter(root: Shape): ResultFilter {
-  const isClean = cleanTest(root, 'writeOnly')
   const hasSecrets = root.family.has((node) => node.writeOnly)
   // A key may be `writeOnly` in one branch and plain in another, which the quick test cannot see.
+  const forks = ['anyOf', 'oneOf', 'if', 'contains', 'dependentSchemas', 'dependencies']
   const isPlain =
-    !hasSecrets ||
-    !root.family.has(
-      (node) =>
-        node.anyOf ??
-        node.oneOf ??
-        node.if ??
-        node.contains ??
-        node.dependentSchemas ??
-        node.dependencies,
-    )
+    !hasSecrets || !root.family.has((node) => forks.some((keyword) => keyword in node))
+  const testFor = isPlain ? cleanTests('writeOnly') : undefined
+  const isClean = testFor?.(root)
   return function filterResult(result) {
-    if (isPlain && isClean(result)) return result
-    return walk(root, hasSecrets ? root : undefined, result, '', new Matcher('result'))
+    if (isClean?.(result)) return result
+    return walk(
+      root,
+      hasSecrets ? root : undefined,
+      result,
+      '',
+      { matcher: new Matcher('result'), testFor },
+      0,
+    )
   }
 }
 
@@ -36,10 +43,14 @@ function walk(
   anywhere: Shape | undefined,
   result: unknown,
   key: string,
-  matcher: Matcher,
+  how: Walk,
+  depth: number,
 ): unknown {
+  const { matcher, testFor } = how
   if (typeof result !== 'object' || result === null) return result
   if (shape?.opaque && (!anywhere || anywhere.opaque)) return result
+  // Often only the top holds something undeclared. At every depth, testing would take quadratic time.
+  if (depth > 0 && depth <= MOST_DEPTH_TESTED && testFor?.(shape)(result)) return result
   const value = matcher.view(result, key)
   if (typeof value !== 'object' || value === null) return value
   const layout = shape && narrow(shape, value, matcher)
@@ -49,9 +60,11 @@ function walk(
     // Under an object's schema, each item is held to that.
     const isList = shape?.takes('array') && (layout!.keys.size === 0 || !layout!.isSilent('array'))
     const items = value.map((item, index) => {
-      if (!isList) return walk(shape, anywhere, item, '', matcher)
+      if (!isList) return walk(shape, anywhere, item, '', how, depth + 1)
       const hidden = secrets?.mentions(index)
-      return isSecret(hidden) ? undefined : walk(layout!.at(index), hidden, item, '', matcher)
+      return isSecret(hidden)
+        ? undefined
+        : walk(layout!.at(index), hidden, item, '', how, depth + 1)
     })
     return isList && isSecret(secrets?.mentions(value.length))
       ? items.filter((item) => item !== undefined)
@@ -61,7 +74,7 @@ function walk(
   if (shape && !shape.takes('object') && shape.takes('array')) {
     const item = widest(shape).at(0)
     return item?.takes('object') && !item.opaque
-      ? walk(item, secrets?.mentions(0), value, key, matcher)
+      ? walk(item, secrets?.mentions(0), value, key, how, depth + 1)
       : {}
   }
 
@@ -71,7 +84,7 @@ function walk(
     const hidden = secrets?.mentions(name)
     if (!field || field.native === 'absent' || isSecret(hidden)) return
     const item = fieldOf(value as Fields, name)
-    if (item !== undefined) setField(kept, name, walk(field, hidden, item, name, matcher))
+    if (item !== undefined) setField(kept, name, walk(field, hidden, item, name, how, depth + 1))
   }
   for (const name of Object.keys(value)) keep(name)
   // What `toJSON` leaves out stays out, but a class's getters count.

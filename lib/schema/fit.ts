@@ -10,6 +10,7 @@ import { readDecimal, readInteger } from '../formats/numbers.js'
 import { type Fields, isFields, setField } from '../support/objects.js'
 import { itemsOf, wantsList } from './fit-list.js'
 import { tupleOf } from './keywords.js'
+import type { Layout } from './layout.js'
 import { Matcher } from './matcher.js'
 import { narrow, widest } from './narrow.js'
 import { readings } from './scalars.js'
@@ -112,6 +113,8 @@ export class Fitter {
       }
     }
     const layout = narrow(shape, fields, isText ? this.#text : this.#json)
+    if (typeof isText === 'function' && !shape.family.isSpecial)
+      return this.#someKeys(layout, fields, isText)
     const fitted: Fields = {}
     for (const key of Object.keys(fields)) {
       const value = this.#held(
@@ -125,6 +128,18 @@ export class Fitter {
         setField(fitted, key, {})
     }
     return shape.native === 'map' ? new Map(Object.entries(fitted)) : fitted
+  }
+
+  /** A path's variable beside a JSON body, say. The rest is copied as it is, in one step. */
+  #someKeys(layout: Layout, fields: Fields, isText: (key: string) => boolean): Fields {
+    const fitted = { ...fields }
+    for (const key of Object.keys(fields)) {
+      if (!isText(key)) continue
+      const value = this.#held(layout.at(key), fields, key, true)
+      if (value === undefined) delete fitted[key]
+      else fitted[key] = value
+    }
+    return fitted
   }
 
   /** Where a scalar is wanted, an element's attributes are undeclared keys. */

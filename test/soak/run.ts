@@ -1,5 +1,5 @@
 // npm run soak [-- --short] [-- --drain 0]: two replicas behind nginx, under a mixed load and
-// through a rolling restart. docs/deployment.md says what it checks.
+// through a rolling restart. CONTRIBUTING.md says what it checks.
 
 import { chmodSync, mkdtempSync, readFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'

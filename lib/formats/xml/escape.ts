@@ -13,6 +13,7 @@ export function escapeText(text: string): string {
 
 /** A reader turns a literal tab or line feed in an attribute into a space. */
 export function escapeAttribute(text: string): string {
+  if (/^[\w .:/-]*$/.test(text)) return text
   return escapeText(text).replace(/["\t\n]/g, (char) =>
     char === '"' ? '&quot;' : `&#${char.charCodeAt(0)};`,
   )

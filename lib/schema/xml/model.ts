@@ -5,6 +5,7 @@ import { KNOWN_PREFIXES } from '../../formats/xml/namespaces.js'
 import type { SchemaObject, XmlObject } from '../keywords.js'
 import { widest } from '../narrow.js'
 import type { Shape, Shapes } from '../shape.js'
+import { FlatRecord } from './flat.js'
 
 export interface Name {
   local: string
@@ -26,6 +27,7 @@ export class XmlNode {
   readonly #isEntry: boolean
   #fields: XmlField[] | undefined
   readonly #items: XmlNode[][] = []
+  #flat: FlatRecord | undefined | null = null
   #forms: XmlNode[] | undefined
   #allItems: XmlNode[] | undefined
 
@@ -97,6 +99,28 @@ export class XmlNode {
     return (this.#forms ??= this.fields.flatMap(({ nodes }) =>
       nodes.flatMap((one) => (one.type === 'none' && one.holds === 'list' ? one.items : one)),
     ))
+  }
+
+  /** Its short cut, if it is a flat record. */
+  get flat(): FlatRecord | undefined {
+    if (this.#flat !== null) return this.#flat
+    const isFlat = ({ key, nodes: [node, other] }: XmlField): boolean =>
+      !other &&
+      node!.holds === 'scalar' &&
+      /^(?:element|attribute)$/.test(node!.type) &&
+      node!.name.namespace === undefined &&
+      !(key in Object.prototype)
+    const { fields } = this
+    return (this.#flat =
+      fields.length > 0 && fields.every(isFlat)
+        ? new FlatRecord(
+            fields.map(({ key, nodes: [node] }) => [
+              key,
+              node!.name.local,
+              node!.type === 'attribute',
+            ]),
+          )
+        : undefined)
   }
 
   hasElement(local: string): boolean {

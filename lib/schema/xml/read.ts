@@ -125,10 +125,11 @@ class Reading {
   value(forms: XmlNode[], found: Found, shape: Shape): unknown {
     const { element } = found
     const isBare = !element.children && !element.attributes
-    if (forms.length === 1)
-      return isBare && forms[0]!.holds === 'scalar'
-        ? element.text
-        : this.#as(forms[0]!, open(found), shape)
+    if (forms.length === 1) {
+      const [form] = forms as [XmlNode]
+      if (isBare && form.holds === 'scalar') return element.text
+      return (element.children && form.flat?.read(element)) || this.#as(form, open(found), shape)
+    }
 
     const known = (this.#known ??= new Map())
     const readings = known.get(element) ?? known.set(element, new Map()).get(element)!

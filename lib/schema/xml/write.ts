@@ -1,5 +1,6 @@
 // Writes a value as its schema's `xml` keywords say: in the schema's order, with no `type` marks.
 
+import { decimal } from '../../formats/numbers.js'
 import type { ListWriter } from '../../formats/offer.js'
 import { escapeAttribute, escapeCdata, escapeText } from '../../formats/xml/escape.js'
 import { toName } from '../../formats/xml/names.js'
@@ -122,6 +123,7 @@ function fill(node: XmlNode, value: object, draft: Draft, matcher: Matcher): voi
     return
   }
   const fields = value as Fields
+  if (node.flat?.write(fields, draft)) return
   let listed = 0
   for (const { key, nodes } of node.fields) {
     if (!Object.hasOwn(fields, key)) continue
@@ -168,12 +170,6 @@ function add(
   else draft.content += (type === 'text' ? escapeText : escapeCdata)(textOf(value))
 }
 
-/** XML Schema's decimals have no exponent. But a long integer needs one, or it is read as an id. */
 function textOf(value: unknown): string {
-  if (typeof value !== 'number') return String(value)
-  if (Math.abs(value) > Number.MAX_SAFE_INTEGER) return value.toExponential()
-  return String(value).replace(
-    /(\d)\.?(\d*)e-(\d+)/,
-    (_, first, rest, zeros) => `0.${'0'.repeat(zeros - 1)}${first}${rest}`,
-  )
+  return typeof value === 'number' ? decimal(value) : String(value)
 }

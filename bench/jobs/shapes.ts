@@ -96,6 +96,11 @@ export const SHAPES: Record<string, Shape> = {
   'form-appended': form((i) => `items[][k${i % 4}]`),
   'form-long-keys': form((i) => `k${i}${'[a]'.repeat(DEPTH)}`),
   'form-nested-lists': form((i) => `k${i}${'[]'.repeat(DEPTH)}`),
+  'form-first-indexes': form((i) => `k${i}${'[0]'.repeat(DEPTH)}`),
+  'form-other-indexes': form((i) => `k${i}${'[9]'.repeat(DEPTH)}`),
+  'form-distinct-keys': form(
+    (i) => `k${i}${Array.from({ length: 60 }, (_, at) => `[n${id(i * 60 + at)}]`).join('')}`,
+  ),
   'form-escaped-keys': form((i) => `${i}${'+%2F'.repeat(23)}`),
   'form-percent-escapes': form((i) => `k${i}`, '%C3%A9%26'),
   'form-plus-signs': pairs(() => `a=${fill(() => 'x+')}&`),

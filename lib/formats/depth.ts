@@ -12,6 +12,10 @@ export interface Limits {
 export const DEFAULT_LIMITS: Required<Limits> = { depth: 100, fields: 10_000 }
 export const LIMIT_KINDS = { depth: aCount(1), fields: aCount(1) }
 
+export function tooMany(limit: number): LimitExceeded {
+  return new LimitExceeded(`The input has more than ${limit} fields.`)
+}
+
 export function tooDeep(limit: number): LimitExceeded {
   return new LimitExceeded(`The input is nested more than ${limit} levels deep.`)
 }

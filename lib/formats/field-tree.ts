@@ -1,14 +1,34 @@
 // Builds nested fields from names in the bracket syntax, such as `lines[0][sku]`.
 
 import type { HttpError } from '../errors/http-error.js'
-import { LimitExceeded } from '../errors/refusals.js'
+import { MalformedBody } from '../errors/refusals.js'
 import { type Fields, isFields, setField } from '../support/objects.js'
-import { type Limits, tooDeep, withinDepth } from './depth.js'
+import { type Limits, tooDeep, tooMany, withinDepth } from './depth.js'
 import { quote } from './position.js'
 
 type Holder = Fields | unknown[]
 
 const BRACKETED = /^[^[\]]+(?:\[[^[\]]*\])+$/
+
+/** Past this many, the keys of a name that nothing else shares are left until the end. */
+const FEW_KEYS = 6
+
+/** Such keys with their value. Built in one go from the inside, they cost a fraction. */
+class Chain {
+  constructor(
+    readonly keys: string[],
+    readonly value: unknown,
+  ) {}
+
+  build(): unknown {
+    return this.keys.reduceRight((inner, key) => {
+      if (key === '' || key === '0') return [inner]
+      const fields: Fields = {}
+      setField(fields, key, inner)
+      return fields
+    }, this.value)
+  }
+}
 
 export class FieldTree {
   readonly #root: Fields = {}
@@ -16,6 +36,7 @@ export class FieldTree {
   readonly #Malformed: new (detail: string) => HttpError
   /** The places of the objects that have the key 0, and so may turn out to be lists. */
   readonly #numbered: [holder: Holder, key: string | number, depth: number][] = []
+  readonly #chains: [holder: Fields, key: string][] = []
   #count = 0
   #longest = 0
 
@@ -26,11 +47,11 @@ export class FieldTree {
 
   add(name: string, value: unknown): void {
     const { fields, depth } = this.#limits
-    if (++this.#count > fields) throw new LimitExceeded(`The input has more than ${fields} fields.`)
+    if (++this.#count > fields) throw tooMany(fields)
     const path = name.endsWith(']') && BRACKETED.test(name) ? keysOfName(name) : [name]
     if (path.length > depth) throw tooDeep(depth)
     this.#longest = Math.max(this.#longest, path.length)
-    if (!this.#put(path, value)) {
+    if (!this.#put(this.#root, path, value)) {
       throw new this.#Malformed(
         `The field ${quote(name)} clashes with an earlier one of another shape.`,
       )
@@ -38,6 +59,8 @@ export class FieldTree {
   }
 
   toFields(): Fields {
+    for (const [holder, key] of this.#chains)
+      if (holder[key] instanceof Chain) setField(holder, key, holder[key].build())
     // Only the indexes 0 to n-1 make a list. Any others are data (`score[2024]=3`), and stay keys.
     for (const [holder, key] of this.#numbered.sort((a, b) => b[2] - a[2])) {
       const fields = (holder as Fields)[key] as Fields
@@ -49,14 +72,25 @@ export class FieldTree {
           keys.map((index) => fields[index]),
         )
     }
-    // A name that is repeated makes a list, which is one level more than it has keys.
+    // A repeated name makes a list, one level more than it has keys. Only a body counts that level.
     const { depth } = this.#limits
-    return this.#longest < depth ? this.#root : withinDepth(this.#root, depth)
+    return this.#longest < depth || this.#Malformed !== MalformedBody
+      ? this.#root
+      : withinDepth(this.#root, depth)
+  }
+
+  /** Another name leads into a chain, so its first key becomes a holder like any other. */
+  #unroll(holder: Fields, key: string, depth: number): void {
+    const { keys, value } = holder[key] as Chain
+    const spare: Fields = {}
+    const numbered = this.#numbered.length
+    this.#put(spare, [key, ...keys], value, depth, spare)
+    setField(holder, key, spare[key])
+    for (const place of this.#numbered.slice(numbered)) if (place[0] === spare) place[0] = holder
   }
 
   /** Returns false if something of another shape is in the way. */
-  #put(path: string[], value: unknown): boolean {
-    let node: unknown = this.#root
+  #put(node: unknown, path: string[], value: unknown, depth = 0, unrolling?: Fields): boolean {
     let holder: Holder | undefined
     let place: string | number = ''
     for (let at = 0; ; at++) {
@@ -71,8 +105,15 @@ export class FieldTree {
         place = node.length - 1
       } else {
         if (!isFields(node)) return false
+        if (node[key] instanceof Chain) this.#unroll(node, key, depth + at)
         if (!Object.hasOwn(node, key)) {
-          if (key === '0' && holder) this.#numbered.push([holder, place, at])
+          if (key === '0' && holder) this.#numbered.push([holder, place, depth + at])
+          // Within a list, `hasRoom` has to see the keys.
+          if (path.length - at > FEW_KEYS && path.lastIndexOf('', at) < 1 && node !== unrolling) {
+            this.#chains.push([node, key])
+            setField(node, key, new Chain(path.slice(at + 1), value))
+            return true
+          }
           setField(node, key, isLeaf ? value : holderFor(path, at + 1))
           if (isLeaf) return true
         } else if (!Array.isArray(node[key]) && !isFields(node[key]))
@@ -95,9 +136,7 @@ function keysOfName(name: string): string[] {
 }
 
 function holderFor(path: string[], at: number): Holder {
-  if (path[at] !== '') return {}
-  // Pushing to an empty list makes room for sixteen more, which a chain of lists never uses.
-  return path[at + 1] === '' ? [holderFor(path, at + 1)] : []
+  return path[at] === '' ? [] : {}
 }
 
 function hasRoom(node: unknown, path: string[], at: number): boolean {

@@ -15,7 +15,7 @@ export function readPairs(
   charset = 'UTF-8',
 ): Fields {
   const tree = new FieldTree(limits, Malformed)
-  for (let start = 0, end = 0; start < text.length; start = end + 1) {
+  for (let start = 0, end; start < text.length; start = end + 1) {
     end = text.indexOf('&', start)
     if (end === -1) end = text.length
     if (end === start) continue

@@ -2,6 +2,7 @@
 // lets a route without them skip work. Should a later Fastify hide them, all are assumed.
 
 import type { FastifyRequest } from 'fastify'
+import { rootOf } from '../support/scope.js'
 
 interface Hooks {
   preParsing: unknown[] | null
@@ -11,7 +12,7 @@ interface Hooks {
   onSend: unknown[] | null
   onError: unknown[] | null
   handlerTimeout: number
-  handler?: { name: string }
+  errorHandler?: { func: unknown }
 }
 
 const ALL: Hooks = {
@@ -34,13 +35,20 @@ export function hooksOf(request: FastifyRequest): Hooks {
  * Takes our preParsing hook off a route that has no body to read, if nothing else could then run
  * between `onRequest` and our handler, which does that hook's work in its place. It buys a GET 2%.
  */
-export function dropPreParsing(request: FastifyRequest, handler: { name: string }): void {
+export function dropPreParsing(request: FastifyRequest): void {
   const hooks = hooksOf(request)
-  const isAlone = hooks.preParsing?.length === 1 && !hooks.preValidation && !hooks.preHandler
+  const { schema } = request.routeOptions
+  const validates = schema?.headers ?? schema?.querystring ?? schema?.params ?? schema?.body
+  const methods = Object.getOwnPropertySymbols(rootOf(request.server)).find((one) =>
+    one.description?.endsWith('HTTPMethods'),
+  )
+  const hasNoBody = methods && Reflect.get(request.server, methods).bodyless?.has(request.method)
   if (
-    isAlone &&
-    hooks.handler?.name === `bound ${handler.name}` &&
-    !request.routeOptions.schema?.headers
+    hooks.preParsing?.length === 1 &&
+    !hooks.preValidation &&
+    !hooks.preHandler &&
+    !validates &&
+    hasNoBody
   )
     hooks.preParsing = null
 }

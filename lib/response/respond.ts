@@ -54,8 +54,10 @@ export function sendValue(exchange: Exchange, value: unknown): void {
     if (typeof body !== 'string' && !asked) reply.type(format.type)
     return body as string
   }
-  if (!hooksOf(request).preSerialization && typeof value !== 'string' && !asked)
+  if (!hooksOf(request).preSerialization && typeof value !== 'string' && !asked) {
+    reply.serializer(null as never) // one that a hook has set would encode it again
     return exchange.send(write(value))
+  }
   // Going through a serializer, not a ready string, lets preSerialization hooks run.
   reply.serializer(write)
   exchange.send(value)

@@ -5,6 +5,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { type BadField, pointerTo } from '../errors/field-error.js'
 import { onePerField } from '../errors/issues.js'
 import { LimitExceeded } from '../errors/refusals.js'
+import type { Limits } from '../formats/depth.js'
 import { andThen, type Eventually, isPending } from '../support/eventually.js'
 import { isFields } from '../support/objects.js'
 import { kind } from '../support/setup.js'
@@ -40,6 +41,7 @@ export interface Purpose {
   keep?: readonly string[]
   /** Whether it is another server's answer, in which `readOnly` fields belong. */
   isAnswer?: boolean
+  limits?: Required<Limits>
 }
 
 export const aSchema = kind(
@@ -69,7 +71,7 @@ export function checkerFor(given: object, validators: Validators, use: Purpose =
     },
     check(sent, isText) {
       if (!isText && !shape?.family.isSpecial) return validate(sent)
-      const fitter = new Fitter()
+      const fitter = new Fitter(use.limits)
       return validate(fitter.fit(shape, sent, isText), fitter.heldBack)
     },
   }

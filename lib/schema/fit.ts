@@ -2,7 +2,8 @@
 // as sent. JSON is fitted only to what it cannot hold, such as a Date. What does not plainly fit
 // is left as it came, for the validator to refuse.
 
-import { DEFAULT_LIMITS } from '../formats/depth.js'
+import { LimitExceeded } from '../errors/refusals.js'
+import { DEFAULT_LIMITS, type Limits, tooMany } from '../formats/depth.js'
 import { readJson } from '../formats/json.js'
 import { fileOf } from '../formats/multipart.js'
 import { notesOn, wasEmpty } from '../formats/notes.js'
@@ -25,6 +26,12 @@ export class Fitter {
   readonly #text = new Matcher('text')
   readonly #json = new Matcher('json')
   #wrapping: Shape[] = []
+  readonly #limits: Required<Limits>
+  #pieces = 0
+
+  constructor(limits = DEFAULT_LIMITS) {
+    this.#limits = limits
+  }
 
   /** @returns undefined for an empty field that counts as absent */
   fit(shape: Shape | undefined, value: unknown, isText: IsText): unknown {
@@ -96,8 +103,9 @@ export class Fitter {
 
   #fromJson(shape: Shape, text: string): unknown {
     try {
-      return this.fit(shape, readJson(text, DEFAULT_LIMITS.depth), false)
-    } catch {
+      return this.fit(shape, readJson(text, this.#limits.depth - 1), false)
+    } catch (error) {
+      if (error instanceof LimitExceeded) throw error
       return text
     }
   }
@@ -175,6 +183,13 @@ export class Fitter {
     return shape.native === 'set' ? new Set(fitted) : fitted
   }
 
+  #piecesOf(text: string): string[] {
+    const { fields } = this.#limits
+    const pieces = text.split(',')
+    if ((this.#pieces += pieces.length) > fields) throw tooMany(fields)
+    return pieces
+  }
+
   /** `1,2` is two items, unless an item may be any string, which keeps its commas. */
   #split(shape: Shape, list: unknown[]): unknown[] {
     const hasCommas = (item: unknown): item is string =>
@@ -196,7 +211,7 @@ export class Fitter {
     )
       return list
     return list.flatMap((item) =>
-      hasCommas(item) && !this.#text.admits(first, item) ? item.split(',') : [item],
+      hasCommas(item) && !this.#text.admits(first, item) ? this.#piecesOf(item) : [item],
     )
   }
 }

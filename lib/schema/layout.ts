@@ -2,7 +2,7 @@
 
 import { isNever, listedAt, restAt, type SchemaObject, tupleOf } from './keywords.js'
 import { Matcher } from './matcher.js'
-import type { Shape } from './shape.js'
+import type { Condition, Shape } from './shape.js'
 
 type Place = string | number
 
@@ -146,11 +146,11 @@ export class Layout {
           part.patternProperties ??
           part.additionalProperties ??
           part.unevaluatedProperties)
-    // What goes out is closed as soon as any condition lists keys.
-    const closed =
-      shape.family.side === 'output' &&
-      type === 'object' &&
-      shape.conditions.some((one) => one.then.get('properties') ?? one.else.get('properties'))
+    // Conditions close an object if both sides list keys, as a union's branches do. On the way out, one will do.
+    const lists = (one: Shape): boolean => !!one.get('properties') || one.conditions.some(closes)
+    const closes = (fork: Condition): boolean =>
+      [fork.then, fork.else][shape.family.side === 'input' ? 'every' : 'some'](lists)
+    const closed = type === 'object' && shape.conditions.some(closes)
     return (
       shape.takes(type) &&
       !closed &&

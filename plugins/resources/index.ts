@@ -10,7 +10,7 @@ import type { Fields } from '../../lib/support/objects.js'
 import { rootOf } from '../../lib/support/scope.js'
 import { SetupError } from '../../lib/support/setup.js'
 import { Plan } from './plan.js'
-import { addRoutes } from './routes.js'
+import { addRoutes, noteFinalOptions } from './routes.js'
 import { Traffic } from './traffic.js'
 
 declare module 'fastify' {
@@ -113,6 +113,7 @@ export const resources = fp(
         throw error
       }
     })
+    fastify.addHook('onRoute', noteFinalOptions)
     fastify.addHook('preClose', async () => traffic.beginClosing())
   },
   { name: 'restmap-resources', fastify: '5.x' },

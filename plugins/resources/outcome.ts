@@ -46,8 +46,8 @@ export function fail(exchange: Exchange, thrown: unknown): void {
   exchange.rescues = exchange.instance ? exchange.endpoint!.resource.rescues : []
   exchange.hold() // the error handler releases it
   // Going through Fastify lets onError hooks run, and lets it deal with a hook that fails.
-  const { onError, onSend, handlerTimeout } = hooksOf(exchange.request)
-  if (!onError && !onSend && handlerTimeout === 0)
+  const { onError, onSend, handlerTimeout, errorHandler } = hooksOf(exchange.request)
+  if (!onError && !onSend && handlerTimeout === 0 && errorHandler?.func === handleError)
     return handleError(error, exchange.request, exchange.reply)
   try {
     exchange.send(error)

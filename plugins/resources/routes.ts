@@ -16,6 +16,16 @@ import { fitsTemplate, type RouterPath, routerPaths } from './paths.js'
 import { admit, serve } from './pipeline.js'
 import type { Plan } from './plan.js'
 
+const HANDLER = Symbol('restmap.handler')
+/** A route's options as all onRoute hooks have left them. */
+const finalOptions = new WeakMap<object, RouteOptions>()
+
+/** An onRoute hook. Every such hook is given the same object. */
+export function noteFinalOptions(route: RouteOptions): void {
+  const handler = (route.config as { [HANDLER]?: object } | undefined)?.[HANDLER]
+  if (handler) finalOptions.set(handler, route)
+}
+
 export function addRoutes(scope: FastifyInstance, plans: Plan[]): void {
   const endpoints = plans.map((plan) => plan.endpoint)
   const { template, resource } = endpoints[0]!
@@ -44,6 +54,7 @@ function actionRoute(plan: Plan, path: RouterPath): RouteOptions {
     Object.entries(options).map(([key, value]) => [key, Array.isArray(value) ? [...value] : value]),
   )
   const swaggerTransform = path.isTwin ? hideOperation : describeOperation(endpoint)
+  let isFirst = true
   function serveRequest(request: FastifyRequest, reply: FastifyReply): void {
     const exchange = exchangeOf(request, reply)
     if (exchange.endpoint) serve(plan, exchange)
@@ -54,7 +65,13 @@ function actionRoute(plan: Plan, path: RouterPath): RouteOptions {
     method: endpoint.method,
     url: path.url,
     constraints: { ...options.constraints, ...path.constraints },
-    config: { swaggerTransform, ...options.config, skip: endpoint.skip, [ENDPOINT]: endpoint },
+    config: {
+      [HANDLER]: serveRequest,
+      swaggerTransform,
+      ...options.config,
+      skip: endpoint.skip,
+      [ENDPOINT]: endpoint,
+    },
     exposeHeadRoute: false,
     // On the route itself, since an instance is held until it has run.
     errorHandler: handleError,
@@ -64,7 +81,10 @@ function actionRoute(plan: Plan, path: RouterPath): RouteOptions {
     preParsing: [
       function admitRequest(request, reply, _payload, done) {
         if (request.headers['content-type'] !== undefined) ignoreTypeOfNothing(request)
-        if (endpoint.method === 'GET') dropPreParsing(request, serveRequest)
+        // A plugin may have wrapped the handler, and must not run before the role table.
+        if (isFirst && finalOptions.get(serveRequest)?.handler === serveRequest)
+          dropPreParsing(request)
+        isFirst = false
         admit(plan, exchangeOf(request, reply), () => done())
       },
       ...toList(options.preParsing),

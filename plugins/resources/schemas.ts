@@ -3,6 +3,7 @@
 import type { SchemaReader } from '../../lib/formats/xml/read.js'
 import type { Endpoint } from '../../lib/map/endpoint.js'
 import { warn } from '../../lib/map/log.js'
+import { settingsOf } from '../../lib/map/settings.js'
 import { validatorsOf } from '../../lib/schema/ajv.js'
 import {
   type Checker,
@@ -59,6 +60,7 @@ export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
     }
   }
 
+  const limits = settingsOf(scope)
   const isPatch = method === 'PATCH'
   const response = compile('response', (schema) => {
     // Compiling finds a slip such as `{ 200: … }`, which would otherwise let every field through.
@@ -66,9 +68,9 @@ export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
     return outputFor(schema, validators)
   })
   const params = compile('params', (schema) =>
-    checkerFor(schema, validators, { isPatch, keep: template.variables }),
+    checkerFor(schema, validators, { isPatch, limits, keep: template.variables }),
   )
-  const body = compile('body', (schema) => checkerFor(schema, validators, { isPatch }))
+  const body = compile('body', (schema) => checkerFor(schema, validators, { isPatch, limits }))
 
   if (
     params?.shape &&

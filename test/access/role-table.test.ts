@@ -284,3 +284,19 @@ t.test('a slip in the table or the options fails at start-up', async (t) => {
   t.match(await start(basicAuth, { verify: who, realm: 'a\r\nb' }), /realm must be/)
   t.match(await start(basicAuth, { verify: who, origins: ['https://a.example/'] }), /with no path/)
 })
+
+t.test("no plugin's wrapper or schema runs before the table, on a later GET either", async (t) => {
+  for (const change of [
+    (route) =>
+      (route.handler = new Proxy(route.handler, {
+        apply: (_, __, [, reply]) => void reply.send('cached'),
+      })),
+    (route) => (route.schema = { querystring: { type: 'object', required: ['q'] } }),
+    () => {},
+  ]) {
+    const app = await build(t, {})
+    app.addHook('onRoute', (route) => void change(route))
+    app.resources({ '/': { get: () => 1 } }).register(authorize, { roles: { admin: 'all' } })
+    t.strictSame([await status(app, 'GET /'), await status(app, 'GET /')], [403, 403])
+  }
+})

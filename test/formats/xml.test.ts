@@ -20,7 +20,7 @@ t.test('reading what was written gives what JSON would', async (t) => {
     const property = fc.property(awkwardObject, (object) => {
       const expected = JSON.parse(JSON.stringify(object))
       deepStrictEqual(read(written(object), { dasherize }), expected)
-      deepStrictEqual(read(`${written(object)}<!-- the full lane -->`, { dasherize }), expected)
+      deepStrictEqual(read(`${written(object)}<?full lane?>`, { dasherize }), expected)
       deepStrictEqual(read(written([object]), { dasherize }), [expected])
     })
     t.doesNotThrow(() => fc.assert(property, SEEDED))
@@ -33,6 +33,8 @@ t.test('the fast lane agrees with the full lane on all that it accepts', async (
     fc.constantFrom(
       `<a x="1" y='&lt;"'>t&#233;<b:c z="&#x1F4E6;"/>\n<d></d>]]&gt;📦</a> `,
       '<?xml version="1.0" standalone=\'yes\'?>\n<a><b c="d" e="f"  /><b>&amp;amp;</b></a>',
+      '<!--x--><a>1<!-- - <b> --> 2<![CDATA[<b>&amp;]]]]><![CDATA[>\n]]><c><![CDATA[]]></c></a><!---->',
+      `<a ${Array.from({ length: 40 }, (_, at) => `k${at}="${at}"`).join(' ')}/>`,
     ),
   )
   const insertions = [
@@ -49,6 +51,12 @@ t.test('the fast lane agrees with the full lane on all that it accepts', async (
     '\n',
     ']]>',
     '<!--',
+    '-->',
+    '-',
+    '<!-- c -->',
+    '<![CDATA[',
+    '<![CDATA[ <c> ]]>',
+    ' k7="x"',
     '<a>',
     '</a>',
     ' x="1"',
@@ -69,6 +77,15 @@ t.test('the fast lane agrees with the full lane on all that it accepts', async (
   })
   fc.assert(property, { ...SEEDED, numRuns: 4000 })
   t.ok(accepted > 800, `the fast lane took ${accepted} documents`)
+})
+
+t.test('a large document reads as a small one does, whatever markup it has', async (t) => {
+  const record = '<r a="1"><?p x?><é>t<![CDATA[&]]><!-- c --></é><b.c>&#233;</b.c></r>'
+  const { r: expected } = inside(record)
+  const { r: records } = inside(record.repeat(2000))
+  t.strictSame(records, Array(2000).fill(expected))
+  t.strictSame(read(write(records)), records, 'and is written whole')
+  t.throws(() => inside(`${record.repeat(2000)}<r a="1" a="2"/>`), { status: 400 })
 })
 
 t.test('a document that is not well-formed is refused, with its place', async (t) => {

@@ -252,3 +252,21 @@ t.test('yields and response together fail at start-up', async (t) => {
     /Keep "yields"/,
   )
 })
+
+t.test('an around filter can read a generator from its first item', async (t) => {
+  async function around(_, next) {
+    const ids = []
+    for await (const { id } of await next()) ids.push({ id: id * 10 })
+    return ids
+  }
+  const { text } = await serve(
+    t,
+    streaming(
+      async function* () {
+        yield* rows
+      },
+      { filters: [{ around }] },
+    ),
+  )
+  t.equal(await text(JSON_TYPE), '[{"id":10},{"id":20}]')
+})

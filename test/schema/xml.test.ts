@@ -301,3 +301,17 @@ t.test('unions within records take no exponential time', async (t) => {
   })
   t.strictSame(value, JSON.parse(`${'{"c":'.repeat(40)}{}${'}'.repeat(40)}`))
 })
+
+t.test('items that are not where the schema has them never pass for an empty list', async (t) => {
+  const item = x(text, { name: 'tag', namespace: 'urn:a' })
+  const wrapped = root({ tags: x(z.array(item), { wrapped: true }) })
+  t.strictSame(await fromXml('<r><tags><label>a</label></tags></r>', { schema: wrapped }), {
+    tags: ['a'],
+  })
+  await t.rejects(
+    fromXml('<r><tag xmlns="urn:b">a</tag></r>', { schema: root({ tags: z.array(item) }) }),
+    {
+      code: 'INVALID_XML',
+    },
+  )
+})

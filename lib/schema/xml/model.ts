@@ -127,14 +127,24 @@ export class XmlNode {
     return this.forms.some(({ type, name }) => type === 'element' && name.local === local)
   }
 
+  /** Whether a scalar under a key that is not listed is just an element with its text. */
+  holdsPlainly(key: string): boolean {
+    const shape = widest(this.shape).at(key)
+    return (
+      !!shape &&
+      !shape.get('xml') &&
+      (shape.opaque || (!!shape.plainly && !/object|array/.test(shape.plainly)))
+    )
+  }
+
   /** The forms of a key that is not listed, as in a record. */
-  entry(key: string, local = this.#nameFor(key)): XmlNode[] {
+  entry(key: string, local = this.nameFor(key)): XmlNode[] {
     const shape = widest(this.shape).at(key) ?? this.shape.family.of(true)
     return variantsOf(shape).map((one) => new XmlNode(this.#model, one, local, 'entry'))
   }
 
   /** A key stays data: it becomes no declaration, and takes no listed field's name. */
-  #nameFor(key: string): string {
+  nameFor(key: string): string {
     if (key === '#text' && this.holds === 'anything') return key
     const name = toName(key, false)
     const isTaken = name === 'xmlns' || this.forms.some((form) => form.name.local === name)

@@ -219,7 +219,17 @@ class Reading {
           )
         )
           return value
-        empty ??= value
+        // Items in another namespace must not pass for none.
+        const isAstray =
+          node.holds === 'list' &&
+          node.items.some(
+            ({ name }) =>
+              inside.children?.has(name.local) &&
+              !parent.forms.some(
+                (form) => form.name.local === name.local && !node.items.includes(form),
+              ),
+          )
+        if (!isAstray) empty ??= value
         continue
       }
       const found = take(
@@ -271,6 +281,13 @@ class Reading {
       const key = toKey(local, false)
       const [first] = all.filter((one) => !one.taken && !isMarkup(one))
       if (!first || layout.keys.has(key) || Object.hasOwn(fields, key)) continue
+      const { element } = first
+      const isText =
+        all.length === 1 && !element.children && !element.attributes && node.holdsPlainly(key)
+      if (isText) {
+        setField(fields, key, element.text)
+        continue
+      }
       const nodes = layout.at(key) && node.entry(key, local)
       const isAttribute = !inside.children?.has(local)
       const value =

@@ -134,8 +134,12 @@ function fill(node: XmlNode, value: object, draft: Draft, matcher: Matcher): voi
   if (listed === keys.length) return
   // The result has been filtered, so any other key is a record's, or that of another branch.
   for (const key of keys) {
-    if (!node.fields.some((field) => field.key === key))
-      add(node.entry(key), fields[key], draft, matcher)
+    if (node.fields.some((field) => field.key === key)) continue
+    const text = fields[key]
+    const name =
+      typeof text === 'string' && key !== '#text' && node.holdsPlainly(key) && node.nameFor(key)
+    if (name) draft.content += text === '' ? `<${name}/>` : `<${name}>${escapeText(text)}</${name}>`
+    else add(node.entry(key), text, draft, matcher)
   }
 }
 

@@ -2,44 +2,15 @@
 
 import { Invalid } from '../../errors/invalid.js'
 import { toKey } from '../../formats/xml/names.js'
-import {
-  declare,
-  isDeclaration,
-  KNOWN_PREFIXES,
-  localOf,
-  namespaceOf,
-  type Namespaces,
-  prefixOf,
-  XSI,
-} from '../../formats/xml/namespaces.js'
+import { localOf } from '../../formats/xml/namespaces.js'
 import type { SchemaReader } from '../../formats/xml/read.js'
 import { type Element, isBlank } from '../../formats/xml/syntax.js'
 import { type Fields, isFields, setField } from '../../support/objects.js'
 import { Matcher } from '../matcher.js'
 import { widest } from '../narrow.js'
 import type { Shape } from '../shape.js'
+import { find, type Found, type Inside, isMarkup, isNamed, open, take } from './found.js'
 import type { XmlField, XmlModel, XmlNode } from './model.js'
-
-/** An element or an attribute of the document, with its name resolved. */
-interface Found {
-  local: string
-  namespace: string
-  /** An attribute is given as an element that holds only text. */
-  element: Element
-  namespaces: Namespaces | undefined
-  /** Whether a field has taken it. */
-  taken: boolean
-  /** Its place among its siblings. */
-  order: number
-}
-
-/** What is inside one element. */
-interface Inside {
-  owner: Found
-  attributes: Map<string, Found[]> | undefined
-  children: Map<string, Found[]> | undefined
-  isNil: boolean
-}
 
 export function schemaReader({ roots, shape }: XmlModel, isPatch = false): SchemaReader {
   const formsOf = (root: Found): XmlNode[] => roots.filter((node) => isNamed(root, node))
@@ -57,57 +28,6 @@ export function schemaReader({ roots, shape }: XmlModel, isPatch = false): Schem
     },
   }
 }
-
-function find(element: Element, outer: Namespaces | undefined, order = 0): Found {
-  const namespaces = declare(element.attributes, outer)
-  const { name } = element
-  return {
-    local: localOf(name),
-    namespace: namespaceOf(prefixOf(name), namespaces),
-    element,
-    namespaces,
-    taken: false,
-    order,
-  }
-}
-
-function isNamed(found: Found, { name }: XmlNode): boolean {
-  return (
-    found.local === name.local &&
-    (name.namespace === undefined || name.namespace === found.namespace)
-  )
-}
-
-function open(owner: Found): Inside {
-  const { attributes = [], children } = owner.element
-  const inside: Inside = { owner, attributes: undefined, children: undefined, isNil: false }
-  const file = (byName: Map<string, Found[]>, found: Found): unknown =>
-    byName.get(found.local)?.push(found) ?? byName.set(found.local, [found])
-  for (let i = 0; i < attributes.length; i += 2) {
-    const [name, text] = [attributes[i]!, attributes[i + 1]!]
-    if (isDeclaration(name)) continue
-    const [prefix, local] = [prefixOf(name), localOf(name)]
-    const namespace = prefix && namespaceOf(prefix, owner.namespaces)
-    const element = { name, attributes: undefined, children: undefined, text, cdata: undefined }
-    if (namespace === XSI && local === 'nil') inside.isNil = /^\s*(?:true|1)\s*$/.test(text)
-    else
-      file((inside.attributes ??= new Map()), {
-        local,
-        namespace,
-        element,
-        namespaces: undefined,
-        taken: false,
-        order: i,
-      })
-  }
-  let order = 0
-  for (const child of children ?? [])
-    file((inside.children ??= new Map()), find(child, owner.namespaces, order++))
-  return inside
-}
-
-const isMarkup = ({ namespace }: Found): boolean =>
-  namespace === XSI || namespace === KNOWN_PREFIXES.xml
 
 class Reading {
   readonly #matcher = new Matcher('text')
@@ -202,34 +122,14 @@ class Reading {
       if (type === 'none') {
         const value =
           node.holds === 'list' ? this.#items(node, inside, parent) : this.#fields(node, inside)
-        const [first, second] = Object.values(value)
-        if (
-          first === null &&
-          second === undefined &&
-          node.holds === 'list' &&
-          shape.takes('null') &&
-          !widest(node.shape).at(0)?.takes('null')
-        )
-          return null
-        if (
-          Object.values(value).some(
-            (one) =>
-              node.holds === 'list' ||
-              (one !== '' && (one as unknown[] | null)?.length !== 0 && one !== null),
-          )
-        )
-          return value
-        // Items in another namespace must not pass for none.
-        const isAstray =
-          node.holds === 'list' &&
-          node.items.some(
-            ({ name }) =>
-              inside.children?.has(name.local) &&
-              !parent.forms.some(
-                (form) => form.name.local === name.local && !node.items.includes(form),
-              ),
-          )
-        if (!isAstray) empty ??= value
+        const parts = Object.values(value)
+        if (node.holds !== 'list') {
+          if (!parts.every(isNothing)) return value
+        } else if (parts.length > 0) {
+          const isNil = parts.length === 1 && parts[0] === null && shape.takes('null')
+          return isNil && !widest(node.shape).at(0)?.takes('null') ? null : value
+        } else if (hasStrayItems(node, inside, parent)) continue
+        empty ??= value
         continue
       }
       const found = take(
@@ -301,33 +201,16 @@ class Reading {
   }
 }
 
-/**
- * What has a node's name. Where the schema gives no namespace, another field's is left to it, and
- * one in the parent's own namespace beats a foreign one.
- */
-function take(
-  byName: Map<string, Found[]> | undefined,
-  node: XmlNode,
-  { owner }: Inside,
-  parent: XmlNode,
-): Found[] {
-  let found = byName?.get(node.name.local) ?? []
-  if (node.name.namespace !== undefined) found = found.filter((one) => isNamed(one, node))
-  else if (found.some(({ namespace }) => namespace !== '')) {
-    const rivals = parent.forms
-    found = found.filter(
-      (one) =>
-        !isMarkup(one) &&
-        !rivals.some(
-          (rival) =>
-            rival.type === node.type && rival.name.namespace !== undefined && isNamed(one, rival),
-        ),
-    )
-    const near = found.filter(({ namespace }) => namespace === '' || namespace === owner.namespace)
-    if (near.length > 0) found = near
-  }
-  for (const one of found) one.taken = true
-  return found
+const isNothing = (value: unknown): boolean =>
+  value === '' || value === null || (value as unknown[]).length === 0
+
+/** Items in another namespace, which must not pass for an empty list. */
+function hasStrayItems({ items }: XmlNode, { children }: Inside, parent: XmlNode): boolean {
+  return items.some(
+    ({ name }) =>
+      children?.has(name.local) &&
+      !parent.forms.some((form) => form.name.local === name.local && !items.includes(form)),
+  )
 }
 
 function textOf(

@@ -1,10 +1,16 @@
 // Runs one server: node bench/dist/serve.js PEER [ROUTE,ROUTE…] [PORT]
 
+import { executionAsyncResource } from 'node:async_hooks'
 import type { AddressInfo } from 'node:net'
 import type { Started, Usage } from './harness/server.js'
 import type { ServerModule } from './servers/types.js'
 
 const SAMPLE_MS = 50
+
+// If a full collection finds no tick queued, V8 forgets the shape of Node's tick objects, and
+// `process.nextTick` is five times slower from then on. That would befall servers by chance, and cost
+// them a tenth of a small request. Keeping one such object spares them all.
+process.nextTick(() => Object.assign(globalThis, { aTick: executionAsyncResource() }))
 
 const [peer, names = 'hello', port = 0] = process.argv.slice(2)
 const { routes, listen }: ServerModule = await import(`./servers/${peer}.js`)

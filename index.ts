@@ -9,7 +9,7 @@ export { xml, type XmlOptions } from './plugins/xml.js'
 
 export { conditional } from './lib/response/conditional.js'
 export { fromXml, toXml } from './lib/schema/xml/convert.js'
-export { serverEvent, type ServerEvent } from './lib/response/events.js'
+export { serverEvent, type ServerEvent } from './lib/formats/events.js'
 export type { Context, Principal, State } from './lib/map/context.js'
 export { resourceMap } from './lib/map/resource-map.js'
 export type { Filter } from './lib/map/filter.js'

@@ -1,7 +1,7 @@
 // The checks of `resourceMap`. Each mistake becomes a sentence that the compiler then shows.
 
 import type { FastifyReply } from 'fastify'
-import type { ServerEvent } from '../response/events.js'
+import type { ServerEvent } from '../formats/events.js'
 import type { Infer, InferResult } from '../schema/infer.js'
 import type { ActionName } from './actions.js'
 import type { Context } from './context.js'

@@ -1,6 +1,7 @@
 // How a stream's items are written: as chunks that the app made, or under `yields` as values.
 
 import { expected, isAbort } from '../errors/convert.js'
+import { EVENT_STREAM, ServerEvent } from '../formats/events.js'
 import { writeJson } from '../formats/json.js'
 import { type Format, type ListWriter, render } from '../formats/offer.js'
 import type { Endpoint } from '../map/endpoint.js'
@@ -8,7 +9,6 @@ import type { Exchange } from '../request/exchange.js'
 import { logFailure, report } from '../request/report.js'
 import type { SchemaWriter } from '../schema/xml/write.js'
 import { apology, writeErrorBody } from './error-body.js'
-import { EVENT_STREAM, ServerEvent } from './events.js'
 import type { Encoder } from './outflow.js'
 
 export const JSON_LINES = ['application/x-ndjson', 'application/jsonl']

@@ -1,6 +1,7 @@
 // Sends a value in the format that was chosen for the request.
 
 import type { FastifyReply } from 'fastify'
+import { EVENT_STREAM } from '../formats/events.js'
 import { format, mediaTypeOf, render } from '../formats/offer.js'
 import { offerOf } from '../map/media.js'
 import type { Exchange } from '../request/exchange.js'
@@ -8,7 +9,6 @@ import { hooksOf } from '../request/hooks.js'
 import { isPending } from '../support/eventually.js'
 import { isIterable } from '../support/source.js'
 import { shownItem, STREAM_TYPES, valueEncoder } from './encoders.js'
-import { EVENT_STREAM } from './events.js'
 import { isBinary, sendBinary, sendItems } from './streams.js'
 
 export function addVary(reply: FastifyReply): void {

@@ -3,13 +3,13 @@
 
 import { finished, type Readable } from 'node:stream'
 import { asError } from '../errors/convert.js'
+import { EVENT_STREAM } from '../formats/events.js'
 import { mediaTypeOf } from '../formats/offer.js'
 import type { Exchange } from '../request/exchange.js'
 import { isOver } from '../request/hang-up.js'
 import { reportLate } from '../request/report.js'
 import { isGenerator, isIterable, Source } from '../support/source.js'
 import { CHUNKS } from './encoders.js'
-import { EVENT_STREAM } from './events.js'
 import { type Encoder, Outflow } from './outflow.js'
 
 /** Bytes, streams and Responses, which are not rendered. */

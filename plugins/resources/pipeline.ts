@@ -3,8 +3,8 @@
 
 import { asError } from '../../lib/errors/convert.js'
 import { NotAcceptable } from '../../lib/errors/statuses.js'
+import { EVENT_STREAM } from '../../lib/formats/events.js'
 import type { Exchange } from '../../lib/request/exchange.js'
-import { EVENT_STREAM } from '../../lib/response/events.js'
 import { noteSends } from '../../lib/response/watch-reply.js'
 import { attempt, isPending } from '../../lib/support/eventually.js'
 import { contextOf } from './context.js'

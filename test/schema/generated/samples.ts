@@ -33,11 +33,11 @@ export function sample(root, rolls, { everyKey = false, hide = false, fill = fal
     return { clean: items.map(({ clean }) => clean), planted: items.map(({ planted }) => planted) }
   }
 
-  function object(fields, strangers = ['password']) {
+  function object(fields, strangers = ['password'], fills = fill) {
     const [clean, planted] = [{}, {}]
     for (const { key, shape, presence, hidden } of fields) {
       if (presence !== 'required' && !everyKey && pick([false, true])) {
-        if (fill && presence === 'default') clean[key] = defaultOf(shape)
+        if (fills && presence === 'default') clean[key] = defaultOf(shape)
         continue
       }
       const one = value(shape)
@@ -60,8 +60,14 @@ export function sample(root, rolls, { everyKey = false, hide = false, fill = fal
       case 'object':
         return object(shape.fields)
       case 'tagged':
-      case 'keyed':
-        return object(pick(branchesOf(shape)), ['password', 'a', 'b', 'c'])
+      case 'keyed': {
+        const branches = branchesOf(shape)
+        // On the way in, a key of an untaken `then` or `else` is declared, and neither gives defaults.
+        const isDeclared = (key) =>
+          !hide && shape.by === 'condition' && branches.flat().some((one) => one.key === key)
+        const strangers = ['password', 'a', 'b', 'c'].filter((key) => !isDeclared(key))
+        return object(pick(branches), strangers, fill && shape.by !== 'condition')
+      }
       case 'both':
         return object(shape.branches.flat())
       case 'tree': {

@@ -3,24 +3,8 @@ import Fastify from 'fastify'
 import t from 'tap'
 import { basicAuth, Unauthorized } from 'restmap'
 import { basic, build, call, FORM, JSON_TYPE, thrower } from '../helpers.js'
+import { byPassword, collection, status, who } from './helpers.js'
 
-const who = ({ principal }) => ({ principal })
-const collection = (name, more = {}) => ({
-  name,
-  index: who,
-  create: who,
-  show: who,
-  update: who,
-  destroy: who,
-  ...more,
-})
-/** The username is the id, and the password lists the roles. */
-const byPassword = {
-  optional: true,
-  verify: (id, roles) => roles !== 'wrong' && { id, role: roles.split(',') },
-}
-const status = async (app, line, headers?, payload?) =>
-  (await call(app, line, headers, payload)).statusCode
 const CHALLENGE = 'Basic realm="restmap", charset="UTF-8"'
 
 async function guarded(t, options, map = { '/': { get: who, post: who } }) {

@@ -7,24 +7,7 @@ import { z } from 'zod'
 import restmap, { authorize, basicAuth, createApp } from 'restmap'
 import { SEEDED } from '../arbitraries.js'
 import { basic, build, call, JSON_TYPE, listen, post, raw, startupError } from '../helpers.js'
-
-const who = ({ principal }) => ({ principal })
-const collection = (name, more = {}) => ({
-  name,
-  index: who,
-  create: who,
-  show: who,
-  update: who,
-  destroy: who,
-  ...more,
-})
-/** The username is the id, and the password lists the roles. */
-const byPassword = {
-  optional: true,
-  verify: (id, roles) => roles !== 'wrong' && { id, role: roles.split(',') },
-}
-const status = async (app, line, headers?, payload?) =>
-  (await call(app, line, headers, payload)).statusCode
+import { byPassword, collection, status, who } from './helpers.js'
 
 async function guarded(t, options, map = { '/': { get: who, post: who } }) {
   return (await build(t, map)).register(basicAuth, options)

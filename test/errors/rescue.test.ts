@@ -12,23 +12,7 @@ import {
   startupError,
   thrower,
 } from '../helpers.js'
-
-class Storage extends Error {}
-class Missing extends Storage {}
-const failing = (props) => Object.assign(new Error('secret text'), props)
-const says = (word) => () => ({ word })
-const rethrow = (error) => {
-  throw error
-}
-
-/** What answers an error, given the pairs of `rescue` calls. */
-async function answerTo(t, thrown, ...rules) {
-  const app = await build(t, { '/': thrower(thrown) })
-  for (const [errors, answer] of rules)
-    app.rescue(errors, typeof answer === 'string' ? says(answer) : answer)
-  const response = await call(app, 'GET /')
-  return response.json().word ?? response.statusCode
-}
+import { answerTo, failing, Missing, rethrow, says, Storage } from './helpers.js'
 
 t.test('a specific rescue beats a catch-all, declared before or after it', async (t) => {
   t.equal(await answerTo(t, new Missing(), [Missing, 'specific'], [Error, 'all']), 'specific')

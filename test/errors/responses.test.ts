@@ -10,23 +10,7 @@ import {
   TooManyRequests,
 } from 'restmap'
 import { build, call, JSON_TYPE, listen, raw, sleep, thrower, XML } from '../helpers.js'
-
-class Storage extends Error {}
-class Missing extends Storage {}
-const failing = (props) => Object.assign(new Error('secret text'), props)
-const says = (word) => () => ({ word })
-const rethrow = (error) => {
-  throw error
-}
-
-/** What answers an error, given the pairs of `rescue` calls. */
-async function answerTo(t, thrown, ...rules) {
-  const app = await build(t, { '/': thrower(thrown) })
-  for (const [errors, answer] of rules)
-    app.rescue(errors, typeof answer === 'string' ? says(answer) : answer)
-  const response = await call(app, 'GET /')
-  return response.json().word ?? response.statusCode
-}
+import { answerTo, failing, Missing, rethrow } from './helpers.js'
 
 t.test('whatever else is thrown is an apology outside and a log entry inside', async (t) => {
   for (const thrown of [

@@ -3,18 +3,7 @@ import Fastify from 'fastify'
 import t from 'tap'
 import restmap, { pooled } from 'restmap'
 import { build, call, JSON_TYPE, listen, raw, startupError, XML } from '../helpers.js'
-
-const tell = ({ action, params }) => ({ action, ...params })
-const crates = {
-  name: 'Crates',
-  index: tell,
-  create: () => ({ id: 7 }),
-  show: tell,
-  update: tell,
-  destroy() {},
-}
-const got = async (app, line, headers?, payload?) =>
-  (await call(app, line, headers, payload)).json()
+import { crates, got, tell } from './helpers.js'
 
 t.test('a collection answers on its template and on its members', async (t) => {
   const app = await build(t, { '/crates': crates })

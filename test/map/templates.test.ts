@@ -1,18 +1,8 @@
 import t from 'tap'
-import { build, call, echo, FORM, listen, post, raw } from '../helpers.js'
+import { build, echo, FORM, listen, post, raw } from '../helpers.js'
+import { crates, got, tell } from './helpers.js'
 
-const tell = ({ action, params }) => ({ action, ...params })
 const named = (name) => ({ get: ({ params }) => ({ name, ...params }) })
-const crates = {
-  name: 'Crates',
-  index: tell,
-  create: () => ({ id: 7 }),
-  show: tell,
-  update: tell,
-  destroy() {},
-}
-const got = async (app, line, headers?, payload?) =>
-  (await call(app, line, headers, payload)).json()
 
 t.test('a variable is one segment, not empty, and decoded once', async (t) => {
   const app = await build(t, {

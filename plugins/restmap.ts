@@ -16,11 +16,11 @@ import {
   either,
   exactly,
 } from '../lib/support/setup.js'
-import { form, FORM_TYPE } from './form.js'
+import { form, FORM_TYPE } from './form/index.js'
 import { formats, useParser } from './formats.js'
-import { rescue, RESCUE_OPTIONS, type RescueOptions } from './rescue/index.js'
-import { resources } from './resources/index.js'
-import { xml, XML_TYPES, type XmlOptions } from './xml.js'
+import { rescue, RESCUE_OPTIONS, type RescueOptions } from './rescue.js'
+import { resources } from './resources.js'
+import { xml, XML_TYPES, type XmlOptions } from './xml/index.js'
 
 export interface RestmapOptions extends RescueOptions {
   /** XML's options, or `false` to neither read nor write it. */

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify'
-import { writePairs } from '../formats/form.js'
+import { writePairs } from '../formats/pairs.js'
 import { Offer } from '../formats/offer.js'
 import { type Fields, lineage } from '../support/objects.js'
 import { Declaration, isWithin } from '../support/scope.js'

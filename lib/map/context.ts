@@ -1,5 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { Infer } from '../schema/infer.js'
+import type { Infer } from '../types/infer.js'
 import type { Fields } from '../support/objects.js'
 
 /* eslint-disable @typescript-eslint/no-empty-object-type */

@@ -3,7 +3,7 @@
 import type { RouteShorthandOptions } from 'fastify'
 import { isErrorStatus } from '../errors/http-error.js'
 import { MEDIA_TYPE } from '../formats/offer.js'
-import { aSchema } from '../schema/checker.js'
+import { aSchema } from '../../plugins/schemas/checker.js'
 import { type Fields, isFields, toList } from '../support/objects.js'
 import {
   aFunction,

@@ -3,7 +3,7 @@ import { isFields } from '../support/objects.js'
 import { anObject, check, SetupError } from '../support/setup.js'
 import type { ActionSchemas } from './declarations.js'
 import { type Filter, GUARDS, scopeFilters } from './filter.js'
-import { PooledClass } from './pooled.js'
+import { PooledClass } from '../../plugins/pool/pooled.js'
 import { readResource, type Resource } from './resource.js'
 import { joinPaths, Template } from './template.js'
 

@@ -1,15 +1,15 @@
 // Sends a value in the format that was chosen for the request.
 
 import type { FastifyReply } from 'fastify'
-import { EVENT_STREAM } from '../formats/events.js'
+import { EVENT_STREAM } from '../../plugins/streams/events.js'
 import { format, mediaTypeOf, render } from '../formats/offer.js'
 import { offerOf } from '../map/media.js'
 import type { Exchange } from '../request/exchange.js'
 import { hooksOf } from '../request/hooks.js'
 import { isPending } from '../support/eventually.js'
-import { isIterable } from '../support/source.js'
-import { shownItem, STREAM_TYPES, valueEncoder } from './encoders.js'
-import { isBinary, sendBinary, sendItems } from './streams.js'
+import { isIterable } from '../../plugins/streams/source.js'
+import { shownItem, STREAM_TYPES, valueEncoder } from '../../plugins/streams/encoders.js'
+import { isBinary, sendBinary, sendItems } from '../../plugins/streams/send.js'
 
 export function addVary(reply: FastifyReply): void {
   const present = reply.getHeader('vary')

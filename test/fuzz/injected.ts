@@ -1,7 +1,7 @@
 // Targets that send a whole request through the app, with one part of it mutated.
 
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib'
-import { xmlReader } from '../../lib/formats/xml/read.js'
+import { xmlReader } from '../../plugins/xml/document/read.js'
 import { app } from './app.js'
 import { type Corpus, HEADERS, JSON_TEXT, PAIRS, PATHS, XML } from './corpus.js'
 import type { Random } from './random.js'

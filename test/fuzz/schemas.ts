@@ -1,7 +1,7 @@
 // The process that runs the schema properties, in batches. A seed and an index decide a batch wholly.
 
 import fc from 'fast-check'
-import { PROPERTIES } from '../schema/generated/properties.js'
+import { PROPERTIES } from '../plugins/schemas/generated/properties.js'
 
 const SCHEMAS_IN_A_BATCH = 10
 

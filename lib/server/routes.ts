@@ -1,0 +1,170 @@
+// The Fastify routes of one template: its actions, HEAD, OPTIONS and 405.
+
+import { Readable } from 'node:stream'
+import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
+import { describeOperation, hideOperation } from '../../plugins/openapi/swagger.js'
+import { allowHeader, methodNotAllowed } from '../map/allow.js'
+import { ENDPOINT, type Endpoint } from '../map/endpoint.js'
+import { GUARDS } from '../map/filter.js'
+import { exchangeOf } from '../request/exchange.js'
+import { dropPreParsing } from '../request/hooks.js'
+import { toList } from '../support/objects.js'
+import { SetupError } from '../support/setup.js'
+import { handleError } from '../rescue/handle.js'
+import { forPlugins } from './hosted.js'
+import { fitsTemplate, type RouterPath, routerPaths } from './paths.js'
+import { admit, serve } from './pipeline.js'
+import type { Plan } from './plan.js'
+
+const HANDLER = Symbol('restmap.handler')
+/** A route's options as all onRoute hooks have left them. */
+const finalOptions = new WeakMap<object, RouteOptions>()
+
+/** An onRoute hook. Every such hook is given the same object. */
+export function noteFinalOptions(route: RouteOptions): void {
+  const handler = (route.config as { [HANDLER]?: object } | undefined)?.[HANDLER]
+  if (handler) finalOptions.set(handler, route)
+}
+
+export function addRoutes(scope: FastifyInstance, plans: Plan[]): void {
+  const endpoints = plans.map((plan) => plan.endpoint)
+  const { template, resource } = endpoints[0]!
+  try {
+    for (const path of routerPaths(endpoints[0]!)) {
+      for (const plan of plans) {
+        scope.route(actionRoute(plan, path))
+        if (plan.endpoint.method === 'GET') scope.route(headRoute(actionRoute(plan, path)))
+      }
+      scope.route(otherMethodsRoute(endpoints, path))
+    }
+  } catch (cause) {
+    if ((cause as { code?: string }).code !== 'FST_ERR_DUPLICATED_ROUTE') throw cause
+    throw new SetupError(
+      `${resource.label} needs every method of ${template.text}, but another route has one. Make that route an action, or move it.`,
+      { cause },
+    )
+  }
+}
+
+function actionRoute(plan: Plan, path: RouterPath): RouteOptions {
+  const { endpoint } = plan
+  const options = endpoint.route
+  // Each route gets lists of its own, since plugins add their hooks to them in place.
+  const own = Object.fromEntries(
+    Object.entries(options).map(([key, value]) => [key, Array.isArray(value) ? [...value] : value]),
+  )
+  const swaggerTransform = path.isTwin ? hideOperation : describeOperation(endpoint)
+  let isFirst = true
+  function serveRequest(request: FastifyRequest, reply: FastifyReply): void {
+    const exchange = exchangeOf(request, reply)
+    if (exchange.endpoint) serve(plan, exchange)
+    else admit(plan, exchange, serve)
+  }
+  return {
+    ...own,
+    method: endpoint.method,
+    url: path.url,
+    constraints: { ...options.constraints, ...path.constraints },
+    config: {
+      [HANDLER]: serveRequest,
+      swaggerTransform,
+      ...options.config,
+      skip: endpoint.skip,
+      [ENDPOINT]: endpoint,
+    },
+    exposeHeadRoute: false,
+    // On the route itself, since an instance is held until it has run.
+    errorHandler: handleError,
+    // For @fastify/compress: restmap inflates bodies itself, and only for a caller who is let in.
+    decompress: false,
+    onRequest: [...toList(path.tidy), ...toList(options.onRequest)],
+    preParsing: [
+      function admitRequest(request, reply, _payload, done) {
+        if (request.headers['content-type'] !== undefined) ignoreTypeOfNothing(request)
+        // A plugin may have wrapped the handler, and must not run before the role table.
+        if (isFirst && finalOptions.get(serveRequest)?.handler === serveRequest)
+          dropPreParsing(request)
+        isFirst = false
+        admit(plan, exchangeOf(request, reply), () => done())
+      },
+      ...toList(options.preParsing),
+    ],
+    handler: serveRequest,
+    ...forPlugins(plan),
+  } as RouteOptions
+}
+
+/** Fastify refuses a Content-Type that it cannot parse, even where there is no body. */
+function ignoreTypeOfNothing(request: FastifyRequest): void {
+  const { headers } = request.raw
+  const isEmpty =
+    (headers['content-length'] ?? '0') === '0' && headers['transfer-encoding'] === undefined
+  if (isEmpty && request.mediaType === undefined) delete headers['content-type']
+}
+
+/** Fastify's own HEAD route reads a stream to its end, and puts a length on 204 and 304. */
+function headRoute(route: RouteOptions): RouteOptions {
+  return {
+    ...route,
+    method: 'HEAD',
+    config: { ...route.config, swaggerTransform: hideOperation } as object,
+    onSend: [...toList(route.onSend), dropBody],
+  }
+}
+
+function dropBody(
+  _: FastifyRequest,
+  reply: FastifyReply,
+  payload: unknown,
+  done: (error: null, body: null) => void,
+): void {
+  let body = payload
+  if (body instanceof Response) {
+    reply.code(body.status).headers(Object.fromEntries(body.headers))
+    body = body.body
+  }
+  if (body instanceof Readable) body.destroy()
+  else if (body instanceof ReadableStream) body.cancel().catch(() => {})
+  else if (
+    (typeof body === 'string' || Buffer.isBuffer(body)) &&
+    ![204, 304].includes(reply.statusCode)
+  ) {
+    reply.header('content-length', Buffer.byteLength(body))
+  }
+  done(null, null)
+}
+
+/** Without a route of its own, a method would fall through to a template with a variable. */
+function otherMethodsRoute(endpoints: Endpoint[], path: RouterPath): RouteOptions {
+  const { scope, template, route: options } = endpoints[0]!
+  const allow = allowHeader(endpoints)
+  const taken = allow.split(', ').slice(0, -1)
+  const { cors } = (options.config ?? {}) as { cors?: object | false }
+
+  // Answered from onRequest, since Fastify reads the body before it runs a handler.
+  function answerOther(request: FastifyRequest, reply: FastifyReply): void {
+    if (!fitsTemplate(template, request)) reply.callNotFound()
+    else if (request.method === 'OPTIONS') reply.code(204).send()
+    else throw methodNotAllowed(request.method, allow)
+  }
+
+  return {
+    method: scope.supportedMethods.filter((method) => !taken.includes(method)),
+    url: path.url,
+    constraints: { ...options.constraints, ...path.constraints },
+    // @fastify/cors answers OPTIONS before we do, with a 400 if it is no preflight.
+    config: {
+      swaggerTransform: hideOperation,
+      skip: GUARDS,
+      cors: cors === false ? cors : { ...cors, strictPreflight: false },
+    } as object,
+    exposeHeadRoute: false,
+    onRequest: [...toList(path.tidy), answerOther],
+    onSend(request, reply, _payload, done) {
+      if (request.method === 'OPTIONS' && reply.statusCode < 300) reply.header('allow', allow)
+      done()
+    },
+    handler: answerOther,
+    errorHandler: handleError,
+  } as RouteOptions
+}

@@ -1,0 +1,135 @@
+// Compiles an endpoint's schemas at start-up, and says what is wrong with them.
+
+import type { SchemaReader } from '../xml/document/read.js'
+import type { Endpoint } from '../../lib/map/endpoint.js'
+import { warn } from '../../lib/map/log.js'
+import { settingsOf } from '../../lib/map/settings.js'
+import { validatorsOf } from './ajv.js'
+import {
+  type Checker,
+  checkerFor,
+  type Output,
+  outputFor,
+  shapeOf,
+} from './checker.js'
+import type { SchemaObject } from './keywords.js'
+import {
+  hidesItsOutput,
+  isStandard,
+  offersJsonSchema,
+} from './libraries/describe.js'
+import { hasForks, widest } from './narrow.js'
+import { hasXmlRoot } from '../xml/by-schema/model.js'
+import { compileXml } from '../xml/by-schema/problems.js'
+import { schemaReader } from '../xml/by-schema/read.js'
+import { type SchemaWriter, schemaWriter } from '../xml/by-schema/write.js'
+import { SetupError } from '../../lib/support/setup.js'
+
+export interface Schemas {
+  params: Checker | undefined
+  body: Checker | undefined
+  response: Output | undefined
+  xmlReader: SchemaReader | undefined
+  xmlWriter: SchemaWriter | undefined
+}
+
+export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
+  const { scope, resource, action, method, template } = endpoint
+  const { yields, ...schemas } = endpoint.schemas
+  // An item is filtered as a result is.
+  if (yields && yields !== true) schemas.response = yields
+  const nameOf = (part: string): string => (part === 'response' && yields ? 'yields' : part)
+  const where = `in ${resource.label}, schemas.${action}`
+  const validators = validatorsOf(scope)
+  if ([schemas.params, schemas.body, schemas.response].some((one) => one && !isStandard(one)))
+    await validators.load()
+
+  function compile<T>(
+    part: 'params' | 'body' | 'response',
+    make: (schema: object) => T,
+  ): T | undefined {
+    try {
+      return schemas[part] && make(schemas[part])
+    } catch (cause) {
+      const reason = (cause as Error).message.replace(/^restmap: |\.$/g, '')
+      throw new SetupError(
+        `${where}.${nameOf(part)} is not a valid schema: ${reason}. ` +
+          "Give one whole schema, such as { type: 'object', properties: { … } }.",
+        { cause },
+      )
+    }
+  }
+
+  const limits = settingsOf(scope)
+  const isPatch = method === 'PATCH'
+  const response = compile('response', (schema) => {
+    // Compiling finds a slip such as `{ 200: … }`, which would otherwise let every field through.
+    if (!isStandard(schema)) validators.compile(schema, 'output')
+    return outputFor(schema, validators)
+  })
+  const params = compile('params', (schema) =>
+    checkerFor(schema, validators, { isPatch, limits, keep: template.variables }),
+  )
+  const body = compile('body', (schema) => checkerFor(schema, validators, { isPatch, limits }))
+
+  if (
+    params?.shape &&
+    !params.shape.opaque &&
+    !params.shape.mayBe((one) => one.takes('object') || one.native)
+  ) {
+    throw new SetupError(`${where}.params must describe an object. Check a list with "body".`)
+  }
+  for (const part of isPatch ? (['params', 'body'] as const) : []) {
+    const shape = { params, body }[part]?.shape
+    const hidesDefaults = (node: SchemaObject): boolean =>
+      !!node['x-restmap-transform'] && widest(shape!.family.of(node)).defaults.length > 0
+    if (!shape?.family.has(hidesDefaults)) continue
+    const problem = `${where} transforms an object that has defaults, so its defaults would overwrite data on PATCH. Give PATCH a schema without defaults.`
+    const isWhole = shape.parts.some(hidesDefaults) && !hasForks(shape)
+    if (isWhole && hidesItsOutput(schemas[part]!)) throw new SetupError(problem)
+    warn(scope, problem)
+  }
+  if (
+    response?.shape?.family.has(
+      (node) =>
+        node['x-restmap-transform'] &&
+        (node.properties ?? node.items ?? node.anyOf ?? node.oneOf ?? node.allOf ?? node.$ref),
+    )
+  ) {
+    warn(
+      scope,
+      `${where}.${nameOf('response')} has a transform, which is not run on results: a key that it drops is still sent. Declare only the keys to send.`,
+    )
+  }
+  for (const [part, compiled] of Object.entries({ params, body, response })) {
+    if (!compiled || compiled.shape || !offersJsonSchema(schemas[part as 'body']!)) continue
+    warn(
+      scope,
+      `${where}.${nameOf(part)} fails to give its JSON Schema, so text is not fitted to it and "writeOnly" is not seen. Convert it by hand to see why.`,
+    )
+  }
+  // A released program may have such a schema, and gets the Rails dialect as it did.
+  const report =
+    (part: string) =>
+    (problem: string): void =>
+      warn(
+        scope,
+        `in the XML of ${resource.label}, schemas.${action}.${nameOf(part)}, ${problem}. Until then, it has the Rails dialect.`,
+      )
+  const xmlReader = compileXml(
+    (body ?? params)?.shape,
+    (model) => schemaReader(model, isPatch),
+    report(body ? 'body' : 'params'),
+  )
+  const ofPut =
+    isPatch && schemas.patch && !xmlReader && !body ? resource.schemas[action]!.params : undefined
+  if (ofPut && hasXmlRoot(shapeOf(ofPut, 'input', validators)))
+    report('patch')('the root has no name, though that of "params" has. Give it the same "xml"')
+  return {
+    params,
+    body,
+    response,
+    xmlReader,
+    xmlWriter: compileXml(response?.shape, schemaWriter, report('response')),
+  }
+}

@@ -1,0 +1,52 @@
+// XML and forms have several ways to hold a list in an object.
+
+import { markEmpty, notesOn, wasEmpty } from './markup.js'
+import { type Fields, isFields } from '../../lib/support/objects.js'
+import { widest } from './narrow.js'
+import type { Shape } from './shape.js'
+
+export const wantsList = (shape: Shape): boolean => shape.takes('array') && !shape.takes('object')
+
+/** An object where a list is wanted: numbered items, the one item, or a wrapper around the items. */
+export function itemsOf(shape: Shape, fields: Fields): unknown[] | undefined {
+  const keys = Object.keys(fields)
+  if (keys.every((key) => /^\d+$/.test(key)))
+    return keys.sort((a, b) => Number(a) - Number(b)).map((key) => fields[key])
+
+  const { attributes = [], isDocument } = notesOn(fields) ?? {}
+  const [child, second] = keys.slice(attributes.length)
+  const item = widest(shape).at(0)
+  if (child === '#text' || (item && isItem(item, fields, second === undefined ? child : undefined)))
+    return [fields]
+  // A wrapper's attributes are not items.
+  if (child === undefined) return []
+  if (second !== undefined) return undefined
+
+  const inner = fields[child]
+  if (Array.isArray(inner)) return inner
+  if (isFields(inner)) {
+    const isMereAttributes = Object.keys(inner).length === notesOn(inner)?.attributes?.length
+    return (isMereAttributes || (item && wantsList(item))) && !isDocument
+      ? [inner]
+      : itemsOf(shape, inner)
+  }
+  if (isDocument && String(inner ?? '').trim() === '') return []
+  const list = [inner]
+  if (wasEmpty(fields, child)) markEmpty(list, 0)
+  return list
+}
+
+/**
+ * An object with no key that an item declares is no item: taking it for one would empty it.
+ *
+ * @param sole its one key that is no attribute, which may hold the items
+ */
+function isItem(item: Shape, fields: Fields, sole: string | undefined): boolean {
+  const keys = Object.keys(fields)
+  if (item.opaque) return keys.length > 1
+  if (!item.takes('object')) return false
+  const layout = widest(item)
+  if (sole !== undefined && typeof fields[sole] === 'object')
+    return layout.keys.has(sole) || (keys.length > 1 && !!layout.at(sole))
+  return keys.some((key) => layout.at(key))
+}

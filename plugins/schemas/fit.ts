@@ -1,0 +1,224 @@
+// Fits text from a path, a query, a form or XML to a schema, where the schema would not take it
+// as sent. JSON is fitted only to what it cannot hold, such as a Date. What does not plainly fit
+// is left as it came, for the validator to refuse.
+
+import { LimitExceeded } from '../../lib/errors/refusals.js'
+import { DEFAULT_LIMITS, type Limits, tooMany } from '../../lib/formats/depth.js'
+import { readJson } from '../../lib/formats/json.js'
+import { fileOf } from '../form/multipart.js'
+import { notesOn, wasEmpty } from './markup.js'
+import { readDecimal, readInteger } from '../../lib/formats/numbers.js'
+import { type Fields, isFields, setField } from '../../lib/support/objects.js'
+import { itemsOf, wantsList } from './fit-list.js'
+import { tupleOf } from './keywords.js'
+import type { Layout } from './declared-keys.js'
+import { Matcher } from './matcher.js'
+import { narrow, widest } from './narrow.js'
+import { readings } from './scalars.js'
+import type { Shape } from './shape.js'
+
+/** Whether a value is text. For an object of mixed origin, which of its keys are. */
+export type IsText = boolean | ((key: string) => boolean)
+
+export class Fitter {
+  /** The text that was left alone for a `preprocess`, to be fitted after it. */
+  heldBack: Map<unknown, IsText> | undefined
+  readonly #text = new Matcher('text')
+  readonly #json = new Matcher('json')
+  #wrapping: Shape[] = []
+  readonly #limits: Required<Limits>
+  #pieces = 0
+
+  constructor(limits = DEFAULT_LIMITS) {
+    this.#limits = limits
+  }
+
+  /** @returns undefined for an empty field that counts as absent */
+  fit(shape: Shape | undefined, value: unknown, isText: IsText): unknown {
+    if (!shape || value === null || value === undefined) return value
+    const { isSpecial } = shape.family
+    if (!isText && !isSpecial) return value
+    if (isText && typeof value === 'string' && value !== '') {
+      if (shape.plainly === 'string') return value
+      const number =
+        shape.plainly === 'integer' || shape.plainly === 'number'
+          ? (readInteger(value) ?? readDecimal(value))
+          : undefined
+      if (typeof number === 'number') return number
+    }
+    if (isSpecial && shape.mayBe(isPreprocessed)) {
+      // A union's branch that comes before the preprocess has the first say.
+      const [first] = shape.unions[0] ?? []
+      const early =
+        first && !first.mayBe(isPreprocessed) && typeof value === 'string'
+          ? this.fit(first, value, isText)
+          : undefined
+      if (early !== undefined && this.#text.admits(first!, early)) return early
+      if (isText) (this.heldBack ??= new Map()).set(value, isText)
+      return value
+    }
+    if (shape.opaque) return value
+    if (Array.isArray(value)) {
+      // A form's keys 0 to n-1 were taken for a list's.
+      const names = isText && !shape.takes('array') && shape.get('propertyNames')
+      const isNumbered = names && !this.#text.fits(shape.family.of(names), 'a')
+      return isNumbered
+        ? this.#object(shape, Object.fromEntries(value.entries()), true)
+        : this.#list(shape, value, !!isText)
+    }
+    if (isFields(value)) return this.#object(shape, value, isText)
+    if (typeof value !== 'object') return this.#scalar(shape, value, !!isText)
+    if (value instanceof Uint8Array && shape.mayBe((one) => one.native === 'file'))
+      return fileOf(value)
+    return isText && wantsList(shape) ? this.#list(shape, [value], true) : value
+  }
+
+  #scalar(shape: Shape, value: unknown, isText: boolean): unknown {
+    const admits = (one: unknown): boolean => this.#text.admits(shape, one)
+    if (admits(value)) return value
+    if (isText && value === '') return admits(null) ? null : undefined
+    const others = readings(value, isText)
+    // One that is only out of bounds is still taken, so that the error speaks of those.
+    const reading =
+      others.find(admits) ??
+      others.find((one) => shape.takes(one instanceof Date ? 'date' : typeof one))
+    if (reading !== undefined) return reading
+    if (!isText || (shape.takes(typeof value) && !shape.native)) return value
+
+    // Swagger UI and browsers' FormData send an object within a form as JSON.
+    if (typeof value === 'string' && isJsonFor(shape, value)) return this.#fromJson(shape, value)
+    if (shape.takes('array')) {
+      // All that an indented `<tags>` without children holds.
+      if (typeof value === 'string' && value.includes('\n') && value.trim() === '')
+        return this.#list(shape, [], true)
+      // A list of such lists would be wrapped for ever.
+      if (this.#wrapping.includes(shape)) return value
+      this.#wrapping.push(shape)
+      const list = this.#list(shape, [value], true)
+      this.#wrapping.pop()
+      return list
+    }
+    return widest(shape).keys.has('#text') ? this.#object(shape, { '#text': value }, true) : value
+  }
+
+  #fromJson(shape: Shape, text: string): unknown {
+    try {
+      return this.fit(shape, readJson(text, this.#limits.depth - 1), false)
+    } catch (error) {
+      if (error instanceof LimitExceeded) throw error
+      return text
+    }
+  }
+
+  #object(shape: Shape, fields: Fields, isText: IsText): unknown {
+    if (isText === true) {
+      const attributes = notesOn(fields)?.attributes
+      const isNil = attributes?.includes('nil') && /^(?:nil|1)$/.test(String(fields.nil))
+      if (isNil && shape.takes('null') && !widest(shape).keys.has('nil')) return null
+      if (!shape.takes('object')) {
+        if (shape.takes('array')) return this.#list(shape, itemsOf(shape, fields), true, fields)
+        return attributes ? this.#textOf(shape, fields, attributes) : fields
+      }
+    }
+    const layout = narrow(shape, fields, isText ? this.#text : this.#json)
+    if (typeof isText === 'function' && !shape.family.isSpecial)
+      return this.#someKeys(layout, fields, isText)
+    const fitted: Fields = {}
+    for (const key of Object.keys(fields)) {
+      const value = this.#held(
+        layout.at(key),
+        fields,
+        key,
+        typeof isText === 'function' ? isText(key) : isText,
+      )
+      if (value !== undefined) setField(fitted, key, value)
+      else if (layout.requires(key) && wasEmpty(fields, key) && layout.at(key)?.takes('object'))
+        setField(fitted, key, {})
+    }
+    return shape.native === 'map' ? new Map(Object.entries(fitted)) : fitted
+  }
+
+  /** A path's variable beside a JSON body, say. The rest is copied as it is, in one step. */
+  #someKeys(layout: Layout, fields: Fields, isText: (key: string) => boolean): Fields {
+    const fitted = { ...fields }
+    for (const key of Object.keys(fields)) {
+      if (!isText(key)) continue
+      const value = this.#held(layout.at(key), fields, key, true)
+      if (value === undefined) delete fitted[key]
+      else fitted[key] = value
+    }
+    return fitted
+  }
+
+  /** Where a scalar is wanted, an element's attributes are undeclared keys. */
+  #textOf(shape: Shape, fields: Fields, attributes: string[]): unknown {
+    const keys = Object.keys(fields)
+    if (keys.length === attributes.length + 1 && '#text' in fields)
+      return this.fit(shape, fields['#text'], true)
+    return keys.join() === 'type' && attributes.length === 1 ? this.fit(shape, '', true) : fields
+  }
+
+  #held(shape: Shape | undefined, holder: object, key: string | number, isText: boolean): unknown {
+    const value = (holder as Fields)[key]
+    if (value !== null || !shape || !wasEmpty(holder, key) || this.#text.admits(shape, null))
+      return this.fit(shape, value, isText)
+    if (shape.mayBe(isPreprocessed)) return this.fit(shape, '', true)
+    return this.#text.admits(shape, '')
+      ? ''
+      : shape.takes('array')
+        ? this.#list(shape, [], true)
+        : undefined
+  }
+
+  /** @param asSent what to give where there is no list */
+  #list(shape: Shape, list: unknown[] | undefined, isText: boolean, asSent?: unknown): unknown {
+    if (!list) return asSent
+    const items = isText ? this.#split(shape, list) : list
+    const layout = narrow(shape, items, isText ? this.#text : this.#json)
+    // An item cannot go missing without moving the others, so an empty one stays.
+    const fitted = items.map((item, index) => {
+      const value = this.#held(layout.at(index), items, index, isText)
+      return value === undefined ? item : value
+    })
+    return shape.native === 'set' ? new Set(fitted) : fitted
+  }
+
+  #piecesOf(text: string): string[] {
+    const { fields } = this.#limits
+    const pieces = text.split(',')
+    if ((this.#pieces += pieces.length) > fields) throw tooMany(fields)
+    return pieces
+  }
+
+  /** `1,2` is two items, unless an item may be any string, which keeps its commas. */
+  #split(shape: Shape, list: unknown[]): unknown[] {
+    const hasCommas = (item: unknown): item is string =>
+      typeof item === 'string' && item.includes(',')
+    if (!list.some(hasCommas)) return list
+    const isTuple = shape.mayBe((one) => one.parts.some(tupleOf))
+    const first = isTuple && list.length > 1 ? undefined : widest(shape).at(0)
+    const isFreeText = (one: Shape): boolean =>
+      one.unions.length === 0 &&
+      one.takes('string') &&
+      !one.native &&
+      !one.get('enum') &&
+      one.get('const') === undefined
+    if (
+      !first ||
+      first.takes('array') ||
+      first.takes('object') ||
+      first.mayBe((one) => isFreeText(one) || one.preprocessed)
+    )
+      return list
+    return list.flatMap((item) =>
+      hasCommas(item) && !this.#text.admits(first, item) ? this.#piecesOf(item) : [item],
+    )
+  }
+}
+
+const isPreprocessed = (shape: Shape): boolean => shape.preprocessed
+
+function isJsonFor(shape: Shape, text: string): boolean {
+  if (text.startsWith('{')) return shape.takes('object') && !widest(shape).keys.has('#text')
+  return text.startsWith('[') && shape.takes('array') && !widest(shape).at(0)?.takes('string')
+}

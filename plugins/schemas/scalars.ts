@@ -1,0 +1,76 @@
+// Whether a schema takes a scalar, and what else a caller may have meant by one.
+
+import { fullFormats } from 'ajv-formats/dist/formats.js'
+import { readDecimal, readInteger } from '../../lib/formats/numbers.js'
+import { toList } from '../../lib/support/objects.js'
+import { matches, type SchemaObject } from './keywords.js'
+
+// "on" is what a ticked checkbox sends.
+const BOOLEANS = new Map([
+  ['true', true],
+  ['1', true],
+  ['on', true],
+  ['false', false],
+  ['0', false],
+])
+const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d))?$/i
+// Reading a BigInt takes time that grows faster than its length.
+const BIGINT = /^[+-]?\d{1,1000}$/
+
+/** The values that a scalar may stand for. JSON can hold all but a Date and a BigInt by itself. */
+export function readings(value: unknown, isText: boolean): unknown[] {
+  if (typeof value === 'number') return Number.isSafeInteger(value) ? [BigInt(value)] : []
+  if (typeof value !== 'string') return []
+  const text = isText ? value.trim() : value
+  const number = isText ? (readInteger(text) ?? readDecimal(text)) : undefined
+  return [
+    typeof number === 'number' ? number : undefined,
+    isText && text.length < 6 ? BOOLEANS.get(text.toLowerCase()) : undefined,
+    BIGINT.test(text) ? BigInt(text) : readDate(text),
+  ].filter((reading) => reading !== undefined)
+}
+
+/** A time without an offset would be a guess, and so would 30 February. */
+function readDate(text: string): Date | undefined {
+  const day = ISO_DATE.exec(text)?.[1]
+  const date = day && new Date(day).toJSON()?.startsWith(day) ? new Date(text) : undefined
+  return date && !Number.isNaN(date.getTime()) ? date : undefined
+}
+
+/** @param value a scalar as JSON has it, or a BigInt, which is written as text */
+export function withinBounds(part: SchemaObject, value: unknown): boolean {
+  if (typeof value === 'string') {
+    const { minLength = 0, maxLength = Infinity, pattern, format } = part
+    if (value.length < minLength || (value.length > maxLength && [...value].length > maxLength))
+      return false
+    if (pattern !== undefined) return matches(pattern, value)
+    return format === undefined || hasFormat(format, value)
+  }
+  if (typeof value !== 'number') return true
+  const types = toList(part.type)
+  return (
+    !(value < part.minimum! || value > part.maximum!) &&
+    !(value <= part.exclusiveMinimum! || value >= part.exclusiveMaximum!) &&
+    (part.multipleOf === undefined || isMultiple(part.multipleOf, value)) &&
+    (Number.isInteger(value) || !types.includes('integer') || types.includes('number'))
+  )
+}
+
+function hasFormat(name: string, text: string): boolean {
+  // zod's and valibot's URLs are those that a browser takes.
+  if (name === 'uri' && URL.canParse(text)) return true
+  const format: unknown = fullFormats[name as keyof typeof fullFormats]
+  if (format === undefined) return text !== ''
+  const { validate = format, type } = format as { validate?: unknown; type?: string }
+  if (type === 'number') return true
+  return validate instanceof RegExp
+    ? validate.test(text)
+    : typeof validate !== 'function' || validate(text)
+}
+
+/** Within the rounding of the division, which grows with the amount. */
+export function isMultiple(step: number, value: number): boolean {
+  const times = value / step
+  if (Number.isInteger(step) && Number.isInteger(value)) return value % step === 0
+  return Math.abs(times - Math.round(times)) <= Math.max(1e-9, Math.abs(times) * 2 * Number.EPSILON)
+}

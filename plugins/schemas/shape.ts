@@ -1,0 +1,219 @@
+// A schema with its `$ref` and `allOf` opened up: the parts that all hold at once, and the forks
+// that only a value can settle. Each is made once, when it is first needed.
+
+import { toList } from '../../lib/support/objects.js'
+import { isNever, type Native, type SchemaNode, type SchemaObject } from './keywords.js'
+import { Refs } from './refs.js'
+
+/** Whether a schema is read for what comes in, or for what goes out. */
+export type Side = 'input' | 'output'
+
+/** An `if`, or a key that another schema depends on. */
+export interface Condition {
+  test: Shape
+  then: Shape
+  else: Shape
+  /** What the test itself declares, where it holds. To ask whether a key is there declares none. */
+  named: Shape
+}
+
+const ON_STRUCTURE =
+  `type const enum properties patternProperties additionalProperties unevaluatedProperties
+  propertyNames items prefixItems unevaluatedItems anyOf oneOf if dependencies dependentSchemas`.split(
+    /\s+/,
+  )
+
+export class Shape {
+  readonly family: Shapes
+  readonly parts: SchemaObject[]
+  /** What other schemas hold it by. */
+  readonly node: SchemaNode
+  readonly isNever: boolean
+  readonly native: Native | undefined
+  /** Whether nothing is said of what is inside, so that anything goes. */
+  readonly opaque: boolean
+  /** Whether the app's `preprocess` sees the value before the schema does. */
+  readonly preprocessed: boolean
+  /** The one scalar type that it takes, if it is that simple. Text is fitted to it in one step. */
+  readonly plainly: string | undefined
+  /** Kept here for narrow.ts, which makes them. */
+  readonly layouts = new Map<string, object>()
+  #unions: Shape[][] | undefined
+  #conditions: Condition[] | undefined
+  readonly #takes = new Map<string, boolean>()
+
+  constructor(family: Shapes, nodes: SchemaNode[]) {
+    this.family = family
+    this.parts = nodes.filter((node) => typeof node === 'object')
+    this.node = { allOf: nodes }
+    this.native = this.get('x-restmap-native')
+    this.isNever = nodes.some(isNever)
+    this.preprocessed = !!this.get('x-restmap-preprocess')
+    const [only, second] = this.parts
+    const isPlain =
+      only && !second && !this.native && !this.preprocessed && !only.anyOf && !only.oneOf
+    this.plainly = isPlain && typeof only.type === 'string' ? only.type : undefined
+    this.opaque =
+      !this.isNever &&
+      !(this.native && family.side === 'output') &&
+      !this.parts.some((part) => ON_STRUCTURE.some((keyword) => keyword in part))
+  }
+
+  /** A keyword's value, from the nearest part that has it. */
+  get<K extends keyof SchemaObject>(keyword: K): SchemaObject[K] {
+    return this.parts.find((part) => part[keyword] !== undefined)?.[keyword]
+  }
+
+  get unions(): Shape[][] {
+    // In `Cat: { allOf: [Pet] }`, the union of Pet that leads back to Cat is settled already.
+    const isSettled = (holder: SchemaObject, { parts }: Shape): boolean =>
+      parts.includes(holder) && parts.every((part) => this.parts.includes(part))
+    return (this.#unions ??= this.parts.flatMap((part) =>
+      [part.anyOf, part.oneOf]
+        .filter((branches) => !!branches)
+        .map((branches) => branches.map((branch) => this.family.of(branch)))
+        .filter((branches) => !branches.some((branch) => isSettled(part, branch))),
+    ))
+  }
+
+  get conditions(): Condition[] {
+    const { family } = this
+    const condition = (
+      test: SchemaNode,
+      then: SchemaNode = true,
+      otherwise: SchemaNode = true,
+    ) => ({
+      test: family.of(test),
+      named: family.all(
+        family.of(test).parts.flatMap(({ properties }) => (properties ? { properties } : [])),
+      ),
+      then: family.of(then),
+      else: family.of(otherwise),
+    })
+    return (this.#conditions ??= this.parts.flatMap((part) => [
+      ...(part.if === undefined ? [] : [condition(part.if, part.then, part.else)]),
+      ...[part.dependencies, part.dependentRequired, part.dependentSchemas]
+        .flatMap((byKey) => Object.entries(byKey ?? {}))
+        .map(([key, then]) =>
+          condition({ required: [key] }, Array.isArray(then) ? { required: then } : then),
+        ),
+    ]))
+  }
+
+  /** Whether a value may be of a JSON type, or of a native one. `number` covers `integer`. */
+  takes(type: string): boolean {
+    let takes = this.#takes.get(type)
+    if (takes === undefined) {
+      takes =
+        !this.isNever &&
+        this.parts.every((part) => partTakes(part, type)) &&
+        this.unions.every((branches) => branches.some((branch) => branch.takes(type)))
+      this.#takes.set(type, takes)
+    }
+    return takes
+  }
+
+  /** Whether this, or any branch of it, has a mark such as `writeOnly`. */
+  mayBe(test: (shape: Shape) => unknown): boolean {
+    return !!test(this) || this.unions.some((branches) => branches.some((one) => one.mayBe(test)))
+  }
+}
+
+export function partTakes(part: SchemaObject, type: string): boolean {
+  const native = part['x-restmap-native']
+  if (native === 'absent' || native === 'unknown') return false
+  const values = 'const' in part ? [part.const] : part.enum
+  const named = part.type ? toList(part.type) : values?.map(typeOf)
+  if (!named || (type === 'null' && part.nullable)) return true
+  return type === native || named.includes(type) || (type === 'number' && named.includes('integer'))
+}
+
+function isHolder(node: SchemaNode): boolean {
+  return (
+    typeof node === 'object' &&
+    Object.keys(node).length > 0 &&
+    Object.keys(node).every((key) => key === 'allOf' || key === '$ref')
+  )
+}
+
+/** The branches of a union of unions, so that ours do not nest deeper with each level of a value. */
+function leavesOf(shape: Shape): Shape[] {
+  const [only, second] = shape.parts
+  const isBare =
+    only &&
+    !second &&
+    Object.keys(only).every((key) =>
+      /^(?:anyOf|oneOf|\$.*|definitions|title|description)$/.test(key),
+    )
+  return isBare && shape.unions.length === 1 ? shape.unions[0]!.flatMap(leavesOf) : [shape]
+}
+
+export function typeOf(value: unknown): string {
+  return value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value
+}
+
+/** The shapes of one schema. */
+export class Shapes {
+  readonly side: Side
+  readonly refs: Refs
+  readonly schema: SchemaObject
+  readonly root: Shape
+  /** Whether any part takes what JSON cannot hold, or has a `preprocess`. */
+  readonly isSpecial: boolean
+  /** Every schema that a value may meet. */
+  readonly nodes: Set<SchemaObject>
+  readonly #ids = new Map<unknown, number>()
+  readonly #byKey = new Map<string, Shape>()
+  readonly #byNode = new Map<SchemaNode, Shape>()
+
+  constructor(schema: SchemaObject, side: Side, shared?: Refs) {
+    this.side = side
+    this.refs = new Refs(shared)
+    this.schema = this.refs.add(schema)
+    this.nodes = this.refs.reach(this.schema)
+    this.isSpecial = this.has((node) => node['x-restmap-native'] ?? node['x-restmap-preprocess'])
+    this.root = this.of(this.schema)
+  }
+
+  /** Whether any part of the schema passes a test, so that most schemas can skip most work. */
+  has(test: (node: SchemaObject) => unknown): boolean {
+    return [...this.nodes].some(test)
+  }
+
+  of(node: SchemaNode): Shape {
+    let shape = this.#byNode.get(node)
+    if (!shape) this.#byNode.set(node, (shape = this.all([node])))
+    return shape
+  }
+
+  all(nodes: SchemaNode[]): Shape {
+    const all = new Set(nodes)
+    for (const node of all) {
+      if (typeof node !== 'object') continue
+      for (const part of [...toList(this.refs.target(node)), ...(node.allOf ?? [])]) all.add(part)
+    }
+    // Without mere holders, a recursive schema comes back to a shape that it has met.
+    const parts = [...all].filter((node) => node !== true && !isHolder(node))
+    return this.#intern('all', parts, () => new Shape(this, parts))
+  }
+
+  /** A shape of our own making: one of several (`anyOf`), or a hint at several. */
+  group(keyword: 'anyOf' | 'x-restmap-maybe', shapes: Shape[]): Shape {
+    const distinct = [...new Set(shapes.flatMap(leavesOf))].sort(
+      (a, b) => this.#idOf(a) - this.#idOf(b),
+    )
+    if (keyword === 'anyOf' && distinct.length === 1) return distinct[0]!
+    return this.#intern(keyword, distinct, () =>
+      this.all([{ [keyword]: distinct.map(({ node }) => node) }]),
+    )
+  }
+
+  #idOf(item: unknown): number {
+    return this.#ids.get(item) ?? this.#ids.set(item, this.#ids.size).size - 1
+  }
+
+  #intern(kind: string, items: unknown[], make: () => Shape): Shape {
+    const key = `${kind} ${items.map((item) => this.#idOf(item)).join()}`
+    return this.#byKey.get(key) ?? this.#byKey.set(key, make()).get(key)!
+  }
+}

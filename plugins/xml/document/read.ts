@@ -1,0 +1,61 @@
+import { andThen } from '../../../lib/support/eventually.js'
+import type { Fields } from '../../../lib/support/objects.js'
+import { withinDepth } from '../../../lib/formats/depth.js'
+import { note } from '../../schemas/markup.js'
+import { Dialect, EMPTY } from './dialect.js'
+import { remembering, toKey } from './names.js'
+import { parse } from './parse.js'
+import { scan } from './scan.js'
+import { type Element, isBlank } from './syntax.js'
+
+export interface ReadOptions {
+  /** The root names whose children are the body, or `true` for any. Default `['hash']`. */
+  unwrap?: readonly string[] | boolean
+  /** Reads `first-name` as `first_name`, and writes it back so. */
+  dasherize?: boolean
+}
+
+/** Reads a document by a schema's own `xml` keywords. */
+export interface SchemaReader {
+  /** Whether a root element has a name of the schema's. */
+  takes(root: Element): boolean
+  /** Refuses any other root. */
+  read(root: Element): unknown
+}
+
+/** @param schema its reader, or else whether there is a schema at all */
+export type XmlReader = (text: string, depth: number, schema?: SchemaReader | boolean) => unknown
+
+export function xmlReader({ unwrap = ['hash'], dasherize = false }: ReadOptions = {}): XmlReader {
+  const keyFor = remembering((name) => toKey(name, dasherize))
+  const wrappers = typeof unwrap === 'boolean' ? [] : unwrap.map(keyFor)
+
+  function toBody(root: Element, depth: number, schema: SchemaReader | boolean): unknown {
+    const key = keyFor(root.name)
+    const hasOwnXml = typeof schema === 'object'
+    if (hasOwnXml && (schema.takes(root) || !['hash', 'objects', ...wrappers].includes(key))) {
+      return withinDepth(schema.read(root), depth)
+    }
+    const dialect = new Dialect(keyFor, !!schema)
+    const isWrapper = unwrap === true || wrappers.includes(key) || (hasOwnXml && key === 'hash')
+    const body = isWrapper
+      ? unwrapped(dialect.value(root))
+      : keyed(dialect.fields([root]), key, !!schema)
+    // An element makes at most two levels: a list of its like, and its own fields.
+    return 2 * dialect.deepest + 2 > depth ? withinDepth(body, depth) : body
+  }
+
+  return function readXml(text, depth, schema = false) {
+    const xml = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text
+    return andThen(scan(xml, depth) ?? parse(xml, depth), (root) => toBody(root, depth, schema))
+  }
+}
+
+function unwrapped(value: unknown): unknown {
+  return value === EMPTY || (typeof value === 'string' && isBlank(value)) ? {} : value
+}
+
+function keyed(fields: Fields, root: string, takesNotes: boolean): unknown {
+  if (takesNotes) note(fields).isDocument = true
+  return root === 'objects' && Array.isArray(fields.objects) ? fields.objects : fields
+}

@@ -1,3 +1,0 @@
-import { importTests } from '../folder.js'
-
-await importTests(import.meta.url)

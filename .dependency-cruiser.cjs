@@ -1,36 +1,47 @@
-// The layers of docs/architecture.md, top first. A folder imports only from those below it.
+// The layers of docs/architecture.md, top first. Each imports only from those below it, so the core
+// imports no plugin, and no folders import each other in a circle.
 const LAYERS = [
-  ['index\\.ts'],
-  ['plugins/'],
-  ['lib/describe/'],
+  ['index\\.ts', 'lib/client/'],
+  ['plugins/create-app\\.ts'],
+  ['plugins/restmap\\.ts'],
+  ['plugins/openapi/'],
+  ['plugins/xml/', 'plugins/authorize/'],
+  ['plugins/schemas/', 'plugins/basic-auth/'],
+  ['plugins/form/', 'plugins/conditional\\.ts'],
+  ['plugins/resources\\.ts', 'plugins/rescue\\.ts', 'plugins/formats\\.ts'],
+  ['lib/types/'],
+  ['plugins/streams/', 'plugins/pool/'],
+  ['lib/server/'],
+  ['lib/rescue/'],
   ['lib/response/'],
   ['lib/request/'],
-  ['lib/access/'],
   ['lib/map/'],
-  ['lib/schema/'],
-  ['lib/formats/', 'lib/pool/'],
+  ['lib/formats/'],
   ['lib/errors/'],
   ['lib/support/'],
 ]
 
 const anyOf = (folders) => `^(${folders.join('|')})`
+const never = (name, from, to) => ({ name, severity: 'error', from, to })
 
 module.exports = {
   forbidden: [
-    { name: 'no-circle', severity: 'error', from: {}, to: { circular: true } },
-    {
-      name: 'in-no-layer',
-      severity: 'error',
-      from: {},
-      to: { path: '^lib/', pathNot: anyOf(LAYERS.flat()) },
-    },
+    // An exchange holds its plan, whose steps take an exchange. The two share only types.
+    never('no-circle', { pathNot: '^lib/request/(exchange|plan)\\.ts' }, { circular: true }),
+    never('in-no-layer', {}, { pathNot: anyOf(LAYERS.flat()) }),
+    never(
+      'types-only',
+      { path: '^lib/(types|client)/' },
+      { pathNot: '^lib/client/', dependencyTypesNot: ['type-only'] },
+    ),
     ...LAYERS.flatMap((layer, at) =>
-      layer.map((folder) => ({
-        name: 'no-upward-import',
-        severity: 'error',
-        from: { path: `^${folder}` },
-        to: { path: anyOf(LAYERS.slice(0, at + 1).flat()), pathNot: `^${folder}` },
-      })),
+      layer.map((folder) =>
+        never(
+          'no-upward-import',
+          { path: `^${folder}` },
+          { path: anyOf(LAYERS.slice(0, at + 1).flat()), pathNot: `^${folder}` },
+        ),
+      ),
     ),
   ],
   options: { tsPreCompilationDeps: true, includeOnly: '^(index\\.ts|lib/|plugins/)' },

@@ -5,10 +5,10 @@ import { JSON_FORMAT } from '../lib/formats/offer.js'
 import type { Context } from '../lib/map/context.js'
 import type { Filter } from '../lib/map/filter.js'
 import { exchangeOf } from '../lib/request/exchange.js'
+import { varyByAccept } from '../lib/response/respond.js'
 import { andThen, type Eventually } from '../lib/support/eventually.js'
 import type { Fields } from '../lib/support/objects.js'
 import { aFunction, aString, check, checkOptions, strings } from '../lib/support/setup.js'
-import { addVary } from '../lib/response/respond.js'
 
 /** What identifies the current state of a resource. */
 export interface Validators {
@@ -75,9 +75,10 @@ function evaluate({ request, format }: Context, state: Validators | undefined): 
   if (reads && !state) return
 
   const tag = toTag(state?.etag)
-  const modified = toSeconds(state?.lastModified)
+  // A time in the future would keep a cached copy fresh through every change until then.
+  const modified = Math.min(toSeconds(state?.lastModified), toSeconds(Date.now()))
   const tagsOf = (types: string[]): Tag[] => (tag ? types.map((type) => forFormat(tag, type)) : [])
-  const all = tagsOf(exchange.offer!.types)
+  const all = tagsOf(exchange.plan!.offer.types)
   const [own] = tagsOf([format])
   const matches = (header: string, tags: Tag[], strong: boolean): boolean =>
     header.trim() === '*'
@@ -102,7 +103,7 @@ function evaluate({ request, format }: Context, state: Validators | undefined): 
   if (!Number.isNaN(modified))
     reply.header('last-modified', new Date(modified * 1000).toUTCString())
   if (!fresh) return
-  if (!exchange.extension) addVary(reply)
+  varyByAccept(exchange)
   reply.code(304)
   exchange.send()
 }

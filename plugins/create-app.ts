@@ -7,22 +7,25 @@ import Fastify, {
   type FastifyServerOptions,
   type RawServerDefault,
 } from 'fastify'
-import { ERROR_BODIES, fullMessages } from '../lib/errors/bodies.js'
+import { ERROR_BODIES } from '../lib/errors/bodies.js'
 import { errorFor } from '../lib/errors/convert.js'
+import type { HttpError } from '../lib/errors/http-error.js'
 import { NoRoute } from '../lib/errors/refusals.js'
+import type { Rendered } from '../lib/formats/offer.js'
 import { quote } from '../lib/formats/position.js'
-import { writeProblemXml, writeRailsErrors } from './xml/document/write.js'
 import { allowHeader, methodNotAllowed } from '../lib/map/allow.js'
 import { catalogOf } from '../lib/map/catalog.js'
 import { offerOf } from '../lib/map/media.js'
 import { configure, settingsOf } from '../lib/map/settings.js'
 import { linger } from '../lib/request/hang-up.js'
-import { toXml } from './xml/convert.js'
+import { handleError } from '../lib/rescue/rescue.js'
 import { withoutUndefined } from '../lib/support/objects.js'
 import { anything, checkOptions } from '../lib/support/setup.js'
 import { pathOf } from '../lib/support/url.js'
-import { handleError } from '../lib/rescue/handle.js'
 import { restmap, RESTMAP_OPTIONS, type RestmapOptions } from './restmap.js'
+import { toXml } from './xml/convert.js'
+import { renderXmlError } from './xml/errors.js'
+import { xmlSettingsOf } from './xml/format.js'
 
 export type AppOptions = Omit<FastifyHttpOptions<RawServerDefault>, 'http2'> & {
   https?: HttpsOptions | null
@@ -116,18 +119,7 @@ function refuseUnreadable(
   if (!socket.writable || response?.headersSent) return void socket.destroy()
 
   const error = errorFor(...(UNREADABLE[cause.code!] ?? [400, 'The request is not valid HTTP.']))
-  const { errorFormat } = settingsOf(this)
-  const name = typeof errorFormat === 'function' ? 'problem' : errorFormat
-  const fields = ERROR_BODIES[name](error)
-  const isXml = offerOf(this).fallback.xml !== undefined
-  const asXml = (): string =>
-    name === 'problem'
-      ? writeProblemXml(fields)
-      : name === 'rails'
-        ? writeRailsErrors(fullMessages(error))
-        : toXml(fields)
-  const body = isXml ? asXml() : JSON.stringify(fields)
-  const type = `application/${name === 'problem' ? 'problem+' : ''}${isXml ? 'xml' : 'json'}`
+  const [type, body] = renderUnasked(this, error)
   socket.write(
     `HTTP/1.1 ${error.status} ${error.title}\r\nConnection: close\r\nContent-Type: ${type}\r\n` +
       `Content-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`,
@@ -135,4 +127,15 @@ function refuseUnreadable(
   // The rest of a late request must not arrive and be acted on after its 408.
   if (error.status === 408) socket.destroy()
   else linger(socket)
+}
+
+/** With no request to go by, an error has the default format, and a built-in body. */
+function renderUnasked(scope: FastifyInstance, error: HttpError): Rendered {
+  const { errorFormat } = settingsOf(scope)
+  const name = typeof errorFormat === 'function' ? 'problem' : errorFormat
+  const fields = ERROR_BODIES[name](error)
+  const { fallback } = offerOf(scope)
+  const prefix = name === 'problem' ? 'application/problem+' : 'application/'
+  if (!xmlSettingsOf(fallback)) return [`${prefix}json`, JSON.stringify(fields)]
+  return [`${prefix}xml`, renderXmlError(fallback, error, fields, name)?.[1] ?? toXml(fields)]
 }

@@ -11,19 +11,21 @@ import {
 } from '../lib/map/rescue-table.js'
 import { configure } from '../lib/map/settings.js'
 import { exchangeOf } from '../lib/request/exchange.js'
+import { senders } from '../lib/request/plan.js'
 import { report, type Reporter, reporters } from '../lib/request/report.js'
-import { aSchema } from './schemas/checker.js'
+import { watchHandlers } from '../lib/rescue/origin.js'
+import { handleError } from '../lib/rescue/rescue.js'
 import { sealWhenReady } from '../lib/support/scope.js'
 import {
   aBoolean,
   aFunction,
+  aSchema,
   check,
   checkOptions,
   either,
   exactly,
 } from '../lib/support/setup.js'
-import { handleError } from '../lib/rescue/handle.js'
-import { watchHandlers } from '../lib/rescue/origin.js'
+import { streamSender } from './streams/send.js'
 
 export interface RescueOptions {
   /** The body of error responses. Default `'problem'`, which is RFC 9457. */
@@ -83,7 +85,7 @@ function reportBareStatus(
 ): void {
   if (reply.statusCode >= 500) {
     const exchange = exchangeOf(request, reply)
-    report(exchange, exchange.error ?? errorFor(reply.statusCode))
+    report(exchange, exchange.rescue?.error ?? errorFor(reply.statusCode))
   }
   done()
 }
@@ -104,6 +106,8 @@ export const rescue: FastifyPluginAsync<RescueOptions> = fp(
     fastify.decorate('rescue', addRescue)
     fastify.decorate('addReporter', addReporter)
     watchHandlers(fastify)
+    // A rescue handler may answer with bytes or a stream.
+    senders.add(fastify, streamSender)
     sealWhenReady(fastify)
   },
   { name: 'restmap-rescue', fastify: '5.x' },

@@ -1,17 +1,18 @@
 import type { FastifyInstance } from 'fastify'
 import fp from 'fastify-plugin'
-import { describe, type ResourceRow, toTable } from '../lib/server/table.js'
 import { Catalog, CATALOG, catalogs } from '../lib/map/catalog.js'
 import type { Principal } from '../lib/map/context.js'
 import { readMap } from '../lib/map/endpoint.js'
 import { checkFilter, type Filter, scopeFilters } from '../lib/map/filter.js'
-import type { ResourceMap } from '../lib/types/map-types.js'
+import type { Plan } from '../lib/request/plan.js'
+import { beginPlan, completePlan } from '../lib/server/plan.js'
+import { addRoutes } from '../lib/server/routes.js'
+import { describe, type ResourceRow, toTable } from '../lib/server/table.js'
+import { Traffic } from '../lib/server/traffic.js'
 import type { Fields } from '../lib/support/objects.js'
 import { rootOf } from '../lib/support/scope.js'
 import { SetupError } from '../lib/support/setup.js'
-import { Plan } from '../lib/server/plan.js'
-import { addRoutes, noteFinalOptions } from '../lib/server/routes.js'
-import { Traffic } from '../lib/server/traffic.js'
+import type { ResourceMap } from '../lib/types/map-types.js'
 
 declare module 'fastify' {
   interface FastifyInstance {
@@ -78,13 +79,13 @@ export const resources = fp(
     fastify.decorate('resources', function addResources(this: FastifyInstance, map: unknown) {
       const templates = readMap(this, map).map((endpoints) => {
         catalog.add(endpoints)
-        return endpoints.map((endpoint) => new Plan(endpoint, traffic))
+        return endpoints.map(beginPlan)
       })
       plans.push(...templates.flat())
       // Plugins that were registered but not awaited, rate-limit say, must get to see the routes.
       this.after(async (error) => {
         if (error) throw error
-        for (const added of templates) addRoutes(this, added)
+        for (const added of templates) addRoutes(this, added, traffic)
       })
       return this
     })
@@ -102,18 +103,17 @@ export const resources = fp(
     })
 
     fastify.addHook('onReady', async function prepareResources() {
-      for (const plan of plans) await plan.prepare()
+      for (const plan of plans) await completePlan(plan)
       try {
         for (const plan of plans) {
           const { pool, scope } = plan.endpoint
-          if (pool) plan.lender = await pool.open(scope)
+          if (pool) plan.instances = await pool.open(scope)
         }
       } catch (error) {
         await traffic.closePools()
         throw error
       }
     })
-    fastify.addHook('onRoute', noteFinalOptions)
     fastify.addHook('preClose', async () => traffic.beginClosing())
   },
   { name: 'restmap-resources', fastify: '5.x' },

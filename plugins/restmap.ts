@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fp from 'fastify-plugin'
 import type { Limits } from '../lib/formats/depth.js'
 import { writeJson } from '../lib/formats/json.js'
-import { offerOf, parsers, renderers } from '../lib/map/media.js'
+import { errorRenderers, offerOf, parsers, renderers } from '../lib/map/media.js'
 import { configure, configureLimits } from '../lib/map/settings.js'
 import { readBody } from '../lib/request/body.js'
 import { parseJson } from '../lib/request/parsers.js'
@@ -17,9 +17,14 @@ import {
   exactly,
 } from '../lib/support/setup.js'
 import { form, FORM_TYPE } from './form/index.js'
+import { multipart } from './form/multipart.js'
 import { formats, useParser } from './formats.js'
+import { openapi } from './openapi/index.js'
 import { rescue, RESCUE_OPTIONS, type RescueOptions } from './rescue.js'
 import { resources } from './resources.js'
+import { schemas } from './schemas/index.js'
+import { streams } from './streams/index.js'
+import { renderXmlError } from './xml/errors.js'
 import { xml, XML_TYPES, type XmlOptions } from './xml/index.js'
 
 export interface RestmapOptions extends RescueOptions {
@@ -65,8 +70,8 @@ export const restmap: FastifyPluginAsync<RestmapOptions> = fp(
     configureLimits(fastify, options.limits)
 
     await fastify.register(rescue, { errorFormat, errorSchema, debug })
-    await fastify.register(resources)
-    await fastify.register(formats)
+    for (const plugin of [resources, formats, multipart, streams, schemas, openapi])
+      await fastify.register(plugin)
     // Every type that has no Fastify parser of its own, as multipart has.
     fastify.addContentTypeParser('*', readBody)
     useParser(fastify, ['application/json', '+json'], parseJson)
@@ -82,6 +87,8 @@ export const restmap: FastifyPluginAsync<RestmapOptions> = fp(
     }
     if (options.xml === false) withdraw([...XML_TYPES, '+xml'])
     else await fastify.register(xml, typeof options.xml === 'object' ? options.xml : {})
+    // The app may bring an XML renderer of its own, and its errors keep their XML form.
+    errorRenderers.add(fastify, renderXmlError)
     if (options.form === false) withdraw([FORM_TYPE])
     else await fastify.register(form)
   },

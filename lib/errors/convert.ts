@@ -80,3 +80,12 @@ export function expected(thrown: unknown, fromApp: boolean): HttpError | undefin
 export function isAbort(error: Error): boolean {
   return error.name === 'AbortError' || (error.cause as Error | undefined)?.name === 'AbortError'
 }
+
+export function codeOf(thrown: unknown): unknown {
+  return (thrown as { code?: unknown } | null | undefined)?.code
+}
+
+/** Whether it is the error of Fastify's `handlerTimeout`. */
+export function isTimeout(thrown: unknown): boolean {
+  return thrown instanceof Error && codeOf(thrown) === 'FST_ERR_HANDLER_TIMEOUT'
+}

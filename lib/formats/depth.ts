@@ -20,29 +20,26 @@ export function tooDeep(limit: number): LimitExceeded {
   return new LimitExceeded(`The input is nested more than ${limit} levels deep.`)
 }
 
-/**
- * Refuses a value that nests deeper than `limit`.
- *
- * @returns whether it holds a number past the safe integers, which JSON needs to know
- */
-export function checkDepth(value: unknown, limit: number, depth = 1): boolean {
+/** Whether a value holds a number past the safe integers. On its way, it refuses one too deep. */
+export function hasUnsafeNumbers(value: unknown, limit: number, depth = 1): boolean {
   if (typeof value === 'number') return Math.abs(value) > Number.MAX_SAFE_INTEGER
   const isList = Array.isArray(value)
   if (!isList && !isFields(value)) return false
   if (depth > limit) throw tooDeep(limit)
-  let large = false
+  let found = false
   if (isList) {
-    for (const item of value) if (checkDepth(item, limit, depth + 1)) large = true
+    for (const item of value) if (hasUnsafeNumbers(item, limit, depth + 1)) found = true
   } else {
     for (const key in value) {
       const item = value[key]
-      if (typeof item !== 'string' && checkDepth(item, limit, depth + 1)) large = true
+      if (typeof item !== 'string' && hasUnsafeNumbers(item, limit, depth + 1)) found = true
     }
   }
-  return large
+  return found
 }
 
+/** Refuses a value that nests deeper than `limit`. JSON needs both answers, so they share a walk. */
 export function withinDepth<T>(value: T, limit: number): T {
-  checkDepth(value, limit)
+  hasUnsafeNumbers(value, limit)
   return value
 }

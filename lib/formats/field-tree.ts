@@ -1,7 +1,9 @@
-// Builds nested fields from names in the bracket syntax, such as `lines[0][sku]`.
+// Builds nested fields from names in the bracket syntax:
+//
+//   lines[0][sku]=A & tags[]=x & tags[]=y   ─►   { lines: [{ sku: 'A' }], tags: ['x', 'y'] }
 
 import type { HttpError } from '../errors/http-error.js'
-import { MalformedBody } from '../errors/refusals.js'
+import { MalformedBody, MalformedUrl } from '../errors/refusals.js'
 import { type Fields, isFields, setField } from '../support/objects.js'
 import { type Limits, tooDeep, tooMany, withinDepth } from './depth.js'
 import { quote } from './position.js'
@@ -30,29 +32,37 @@ class Chain {
   }
 }
 
+export interface FieldOptions {
+  from: 'body' | 'query'
+  limits: Required<Limits>
+}
+
+export function malformed({ from }: FieldOptions, detail: string): HttpError {
+  return from === 'body' ? new MalformedBody(detail) : new MalformedUrl(detail)
+}
+
 export class FieldTree {
   readonly #root: Fields = {}
-  readonly #limits: Required<Limits>
-  readonly #Malformed: new (detail: string) => HttpError
+  readonly #options: FieldOptions
   /** The places of the objects that have the key 0, and so may turn out to be lists. */
   readonly #numbered: [holder: Holder, key: string | number, depth: number][] = []
   readonly #chains: [holder: Fields, key: string][] = []
   #count = 0
   #longest = 0
 
-  constructor(limits: Required<Limits>, Malformed: new (detail: string) => HttpError) {
-    this.#limits = limits
-    this.#Malformed = Malformed
+  constructor(options: FieldOptions) {
+    this.#options = options
   }
 
   add(name: string, value: unknown): void {
-    const { fields, depth } = this.#limits
+    const { fields, depth } = this.#options.limits
     if (++this.#count > fields) throw tooMany(fields)
     const path = name.endsWith(']') && BRACKETED.test(name) ? keysOfName(name) : [name]
     if (path.length > depth) throw tooDeep(depth)
     this.#longest = Math.max(this.#longest, path.length)
     if (!this.#put(this.#root, path, value)) {
-      throw new this.#Malformed(
+      throw malformed(
+        this.#options,
         `The field ${quote(name)} clashes with an earlier one of another shape.`,
       )
     }
@@ -73,10 +83,9 @@ export class FieldTree {
         )
     }
     // A repeated name makes a list, one level more than it has keys. Only a body counts that level.
-    const { depth } = this.#limits
-    return this.#longest < depth || this.#Malformed !== MalformedBody
-      ? this.#root
-      : withinDepth(this.#root, depth)
+    const { from, limits } = this.#options
+    const mayBeTooDeep = from === 'body' && this.#longest >= limits.depth
+    return mayBeTooDeep ? withinDepth(this.#root, limits.depth) : this.#root
   }
 
   /** Another name leads into a chain, so its first key becomes a holder like any other. */

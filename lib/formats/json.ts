@@ -1,5 +1,5 @@
 import { MalformedBody } from '../errors/refusals.js'
-import { checkDepth } from './depth.js'
+import { hasUnsafeNumbers } from './depth.js'
 import { readInteger } from './numbers.js'
 import { position, quote } from './position.js'
 
@@ -15,8 +15,7 @@ export function readJson(text: string, depth: number): unknown {
       offset < text.length ? quote(String.fromCodePoint(text.codePointAt(offset)!)) : 'end'
     throw malformed(text, offset, `unexpected ${found}`)
   }
-  const hasLargeNumbers = checkDepth(value, depth)
-  return hasLargeNumbers ? JSON.parse(quoteLongIntegers(text)) : value
+  return hasUnsafeNumbers(value, depth) ? JSON.parse(quoteLongIntegers(text)) : value
 }
 
 export function writeJson(value: unknown): string {

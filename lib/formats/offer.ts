@@ -4,6 +4,8 @@ import { writeJson } from './json.js'
 
 export type Renderer = (value: unknown, request: FastifyRequest) => string | Buffer
 
+export type Rendered = [contentType: string, body: string | Buffer]
+
 export interface Format {
   type: string
   /** The Content-Type of a response in this format that is a string. */
@@ -13,13 +15,6 @@ export interface Format {
   extension?: string
   /** Writes a list piece by piece, given its first item. */
   list?: (first: unknown[], request: FastifyRequest) => ListWriter
-  /** The settings of our own XML renderer, if this is it. */
-  xml?: {
-    root?: unknown
-    unwrap?: readonly string[] | boolean
-    dasherize?: boolean
-    rootFor(value: unknown, request: FastifyRequest): string | undefined
-  }
 }
 
 export interface ListWriter {

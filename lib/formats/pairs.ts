@@ -1,20 +1,12 @@
 // URL-encoded pairs with the bracket syntax, as in forms and queries.
 
-import type { HttpError } from '../errors/http-error.js'
 import { type Fields, isFields } from '../support/objects.js'
 import { decode } from './charset.js'
-import type { Limits } from './depth.js'
-import { FieldTree } from './field-tree.js'
+import { type FieldOptions, FieldTree, malformed } from './field-tree.js'
 import { quote } from './position.js'
 
-/** @param Malformed the error for text that cannot be read */
-export function readPairs(
-  text: string,
-  limits: Required<Limits>,
-  Malformed: new (detail: string) => HttpError,
-  charset = 'UTF-8',
-): Fields {
-  const tree = new FieldTree(limits, Malformed)
+export function readPairs(text: string, options: FieldOptions, charset = 'UTF-8'): Fields {
+  const tree = new FieldTree(options)
   for (let start = 0, end; start < text.length; start = end + 1) {
     end = text.indexOf('&', start)
     if (end === -1) end = text.length
@@ -26,7 +18,7 @@ export function readPairs(
     const value = unescape(pair.slice(split + 1), charset)
     if (name === undefined || value === undefined) {
       const field = quote(name ?? pair.slice(0, split))
-      throw new Malformed(`The field ${field} is not valid percent-encoded ${charset}.`)
+      throw malformed(options, `The field ${field} is not valid percent-encoded ${charset}.`)
     }
     tree.add(name, value)
   }

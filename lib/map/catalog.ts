@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify'
-import { writePairs } from '../formats/pairs.js'
 import { Offer } from '../formats/offer.js'
+import { writePairs } from '../formats/pairs.js'
 import { type Fields, lineage } from '../support/objects.js'
 import { Declaration, isWithin } from '../support/scope.js'
 import { SetupError } from '../support/setup.js'

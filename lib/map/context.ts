@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { Infer } from '../types/infer.js'
 import type { Fields } from '../support/objects.js'
+import type { Infer } from './infer.js'
 
 /* eslint-disable @typescript-eslint/no-empty-object-type */
 

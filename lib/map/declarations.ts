@@ -3,15 +3,15 @@
 import type { RouteShorthandOptions } from 'fastify'
 import { isErrorStatus } from '../errors/http-error.js'
 import { MEDIA_TYPE } from '../formats/offer.js'
-import { aSchema } from '../../plugins/schemas/checker.js'
 import { type Fields, isFields, toList } from '../support/objects.js'
 import {
   aFunction,
   aList,
   anObject,
+  aSchema,
   aString,
   check,
-  checkGuards,
+  checkDefinedOptions,
   either,
   exactly,
   kind,
@@ -19,8 +19,8 @@ import {
   strings,
 } from '../support/setup.js'
 import { ACTION_NAMES, ACTIONS, type Routing } from './actions.js'
-import { checkFilter, type Filter, GUARDS } from './filter.js'
-import { type ErrorClass, type RescueRule, rescueRule } from './rescue-table.js'
+import { ACCESS_STEPS, checkFilter, type Filter } from './filter.js'
+import { type ErrorClass, rescueRule, type RescueRule } from './rescue-table.js'
 import { mergeRouteOptions } from './route-options.js'
 import { VARIABLE_NAME } from './template.js'
 
@@ -144,7 +144,7 @@ export function readDeclarations(
     for (const [action, schemas] of Object.entries(own.schemas ?? {})) {
       checkActions('schemas', [action])
       const kinds = action === 'update' ? { ...SCHEMA_KINDS, patch: aSchema } : SCHEMA_KINDS
-      checkGuards(`in ${label}, schemas.${action}`, schemas, kinds)
+      checkDefinedOptions(`in ${label}, schemas.${action}`, schemas, kinds)
       if ((routing.get(action) ?? ACTIONS[action]!).methods[0] === 'GET' && 'body' in schemas) {
         throw new SetupError(
           `in ${label}, schemas.${action} has a body, which a GET never does. Check the query with "params".`,
@@ -172,7 +172,7 @@ export function readDeclarations(
     for (const [name, listed] of skips) {
       check(`in ${label}, skip.${name}`, listed, strings)
       checkActions(`skip.${name}`, listed as string[])
-      if (isLast || !GUARDS.includes(name))
+      if (isLast || !ACCESS_STEPS.includes(name))
         found.skips.set(name, [...(found.skips.get(name) ?? []), ...(listed as string[])])
     }
 

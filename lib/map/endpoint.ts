@@ -1,24 +1,18 @@
-import type { FastifyInstance, FastifyRequest, RouteShorthandOptions } from 'fastify'
+import type { FastifyInstance, RouteShorthandOptions } from 'fastify'
+import { cached } from '../support/cache.js'
 import { isFields } from '../support/objects.js'
 import { anObject, check, SetupError } from '../support/setup.js'
 import type { ActionSchemas } from './declarations.js'
-import { type Filter, GUARDS, scopeFilters } from './filter.js'
-import { PooledClass } from '../../plugins/pool/pooled.js'
+import { ACCESS_STEPS, type Filter, scopeFilters } from './filter.js'
+import { ResourcePool } from './pool.js'
 import { readResource, type Resource } from './resource.js'
 import { joinPaths, Template } from './template.js'
-
-/** The key of a route's config that holds its endpoint. */
-export const ENDPOINT = Symbol('restmap.endpoint')
-
-export function endpointOf(request: FastifyRequest): Endpoint | undefined {
-  return (request.routeOptions.config as { [ENDPOINT]?: Endpoint })[ENDPOINT]
-}
 
 /** One action of a mapped resource, under one HTTP method. */
 export interface Endpoint {
   scope: FastifyInstance
   resource: Resource
-  pool: PooledClass | undefined
+  pool: ResourcePool | undefined
   action: string
   method: string
   /** With the scope's prefix. */
@@ -36,7 +30,7 @@ export interface Endpoint {
 /** The filters of an endpoint's scope and resource that it does not skip, outermost first. */
 export function filtersOf({ scope, resource, skip }: Endpoint): Filter[] {
   const all = [...scopeFilters.in(scope), ...resource.filters]
-  const names = [...GUARDS, ...all.flatMap((filter) => filter.name ?? [])]
+  const names = [...ACCESS_STEPS, ...all.flatMap((filter) => filter.name ?? [])]
   const unknown = [...resource.skips.keys()].find((name) => !names.includes(name))
   if (unknown !== undefined) {
     throw new SetupError(
@@ -63,7 +57,7 @@ function endpointsOf(scope: FastifyInstance, path: string, value: unknown): Endp
   const prefix = scope.prefix.replace(/::|:(\w+)(?:\([^/]*\))?/g, (_, name?: string) =>
     name ? `{${name}}` : ':',
   )
-  const pool = value instanceof PooledClass ? value : undefined
+  const pool = value instanceof ResourcePool ? value : undefined
   const resource = readResource(pool?.Class ?? value, joinPaths(prefix, path))
   const { actions, routing, key, label } = resource
   if (key !== undefined && ![...routing.values()].some(({ collection }) => collection)) {
@@ -80,7 +74,7 @@ function endpointsOf(scope: FastifyInstance, path: string, value: unknown): Endp
   ])
   for (const [action, { methods, member: onMember, path: below = '/' }] of routing) {
     const own = onMember ? memberPath : joinPaths(path, below)
-    const siblings = byPath.get(own) ?? byPath.set(own, []).get(own)!
+    const siblings = cached(byPath, own, () => [])
     const schemas = resource.schemas[action] ?? {}
     for (const method of methods) {
       const other = siblings.find((endpoint) => endpoint.method === method)

@@ -1,6 +1,13 @@
 import { METHODS } from 'node:http'
 import { Declaration } from '../support/scope.js'
-import { aFunction, aString, checkGuards, kind, SetupError, strings } from '../support/setup.js'
+import {
+  aFunction,
+  aString,
+  checkDefinedOptions,
+  kind,
+  SetupError,
+  strings,
+} from '../support/setup.js'
 import type { Context } from './context.js'
 
 /** Code that runs around actions. `this` is the resource's instance. */
@@ -23,10 +30,10 @@ export interface Filter<This = unknown> {
 export const scopeFilters = new Declaration<Filter>('filters')
 
 /** The steps of the pipeline that `skip` can name, though they are not filters. */
-export const GUARDS = ['authenticate', 'authorize']
+export const ACCESS_STEPS = ['authenticate', 'authorize']
 
 export function checkFilter(where: string, filter: unknown): asserts filter is Filter {
-  checkGuards(where, filter, {
+  checkDefinedOptions(where, filter, {
     name: aString,
     before: aFunction,
     around: aFunction,
@@ -46,7 +53,7 @@ export function checkFilter(where: string, filter: unknown): asserts filter is F
       `${where} has an empty "${methods?.length === 0 ? 'methods' : 'only'}", so it would never run. Fill the list, or remove it.`,
     )
   }
-  if (GUARDS.includes(name)) {
+  if (ACCESS_STEPS.includes(name)) {
     throw new SetupError(
       `${where} is named "${name}", which is kept for restmap's own step. Rename it.`,
     )

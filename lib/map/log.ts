@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify'
 import { Mask } from '../errors/mask.js'
+import { memoize } from '../support/cache.js'
 import type { Fields } from '../support/objects.js'
 import { currentSettings } from './settings.js'
 
@@ -21,11 +22,11 @@ export function log(
   }
 }
 
-const warned = new WeakMap<object, Set<string>>()
+const warningsOf = memoize((_server: object) => new Set<string>())
 
 /** A set-up mistake that cannot fail start-up, because a released program may have it. Said once. */
 export function warn(scope: FastifyInstance, message: string): void {
-  const said = warned.get(scope.server) ?? warned.set(scope.server, new Set()).get(scope.server)!
+  const said = warningsOf(scope.server)
   if (said.has(message)) return
   said.add(message)
   if (currentSettings(scope).console) console.warn(`restmap: ${message}`)

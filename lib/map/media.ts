@@ -1,7 +1,9 @@
 // The media types that a scope reads and writes.
 
 import type { FastifyRequest } from 'fastify'
-import { type Format, Offer } from '../formats/offer.js'
+import type { ErrorFormat } from '../errors/bodies.js'
+import type { HttpError } from '../errors/http-error.js'
+import { type Format, Offer, type Rendered } from '../formats/offer.js'
 import { Declaration, perScope } from '../support/scope.js'
 import { settingsOf } from './settings.js'
 
@@ -11,6 +13,22 @@ export interface BodyParser {
   parse: (body: never, request: FastifyRequest) => unknown
   raw: boolean
   coerce: boolean
+}
+
+/** What is known of a body beside its value. */
+export interface BodyInfo {
+  /** Whether its values are all text, to be fitted to schemas. */
+  isText: boolean
+  /** What its parser saw that the value does not show, for whatever checks it. */
+  notes?: object
+}
+
+/** What a parser of ours gives to hand notes over with the value. */
+export class AnnotatedBody {
+  constructor(
+    readonly value: unknown,
+    readonly notes: object,
+  ) {}
 }
 
 /** A string takes back the media type of that name, which an outer scope declared. */
@@ -29,3 +47,14 @@ export const parsersOf = perScope(
 export const offerOf = perScope(
   (scope) => new Offer(inForce(renderers.in(scope)), settingsOf(scope).defaultFormat),
 )
+
+/** Writes errors where a media type has a form of its own for them. Undefined leaves it to the renderer. */
+export type ErrorRenderer = (
+  format: Format,
+  error: HttpError,
+  body: unknown,
+  errorFormat: ErrorFormat,
+) => Rendered | undefined
+
+export const errorRenderers = new Declaration<ErrorRenderer>('error renderers')
+export const errorRenderersOf = perScope((scope) => errorRenderers.distinct(scope))

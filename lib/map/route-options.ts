@@ -2,7 +2,7 @@
 
 import type { RouteShorthandOptions } from 'fastify'
 import { type Fields, toList } from '../support/objects.js'
-import { anObject, anything, checkGuards, nearMiss, SetupError } from '../support/setup.js'
+import { anObject, anything, checkDefinedOptions, nearMiss, SetupError } from '../support/setup.js'
 
 const HOOKS = [
   'onRequest',
@@ -71,7 +71,10 @@ export function mergeRouteOptions(
       )
     }
     const ofPlugins = pluginKeys(options).map((key) => [key, anything])
-    checkGuards(`in ${label}, route`, options, { ...KINDS, ...Object.fromEntries(ofPlugins) })
+    checkDefinedOptions(`in ${label}, route`, options, {
+      ...KINDS,
+      ...Object.fromEntries(ofPlugins),
+    })
     for (const [key, value] of Object.entries(options)) {
       if (HOOKS.includes(key)) merged[key] = [...toList(merged[key]), ...toList(value)]
       else if (key === 'config' || key === 'schema')

@@ -5,8 +5,8 @@ import type { FastifyRequest } from 'fastify'
 import { collect, inflate } from '../formats/bytes.js'
 import { charsetOf, decodeBody } from '../formats/charset.js'
 import { mediaTypeOf } from '../formats/offer.js'
-import { guardPrototypes } from '../formats/poisoning.js'
-import { parsersOf } from '../map/media.js'
+import { refusePoisoning } from '../formats/poisoning.js'
+import { AnnotatedBody, type BodyInfo, parsersOf } from '../map/media.js'
 import { andThen, attempt, type Eventually } from '../support/eventually.js'
 import { type Exchange, exchangeOf } from './exchange.js'
 import { linger } from './hang-up.js'
@@ -19,9 +19,9 @@ export function readBody(
   done: (error: Error | null, body?: unknown) => void,
 ): void {
   const exchange = exchangeOf(request)
-  if (!exchange.endpoint && request.is404) return done(null)
+  if (!exchange.plan && request.is404) return done(null)
   const { headers } = request
-  const limit = exchange.bodyLimit ?? request.routeOptions.bodyLimit
+  const limit = limitOf(exchange)
   const sentCoding = headers['content-encoding']
   // By Fastify's convention, this marks a stream that a hook has inflated already.
   const coding = sentCoding && 'receivedEncodedLength' in stream ? undefined : sentCoding
@@ -45,6 +45,11 @@ export function readBody(
   })
 }
 
+function limitOf({ request, plan }: Exchange): number {
+  if (!plan) return request.routeOptions.bodyLimit
+  return (plan.bodyLimit ??= request.routeOptions.bodyLimit)
+}
+
 function parse(exchange: Exchange, bytes: Buffer, contentType: string): Eventually<unknown> {
   if (bytes.length === 0) return undefined
   const { request } = exchange
@@ -54,11 +59,14 @@ function parse(exchange: Exchange, bytes: Buffer, contentType: string): Eventual
     parsers.has(contentType) && contentType[0] !== '+' ? contentType : mediaTypeOf(contentType)
   const parser = parsers.get(type) ?? parsers.get(type.replace(/^.*\+/, '+'))
   if (!parser) throw unsupportedType(request)
-  exchange.parsed = parser.coerce ? 'text' : 'values'
+  const info: BodyInfo = (exchange.parsed = { isText: parser.coerce, notes: undefined })
 
   const input = parser.raw ? bytes : decodeBody(bytes, charsetOf(contentType), type.endsWith('xml'))
   if (input === '') return undefined
-  const body = parser.parse(input as never, request)
-  if (exchange.endpoint) return body
-  return andThen(body, (value) => (guardPrototypes(value, request.server.initialConfig), value))
+  return andThen(parser.parse(input as never, request), (body) => {
+    if (!exchange.plan) refusePoisoning(body, request.server.initialConfig)
+    if (!(body instanceof AnnotatedBody)) return body
+    info.notes = body.notes
+    return body.value
+  })
 }

@@ -1,76 +1,52 @@
+// All that restmap knows of one request. The steps of the pipeline fill it in, and the app sees a
+// part of it through its context.
+//
+// It also counts who still needs it. The action, each `next()` of an `around` and the rescue each
+// take a hold. When the last lets go the exchange is idle, and a pooled instance can go back.
+
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { Rule } from '../../plugins/authorize/role-table.js'
-import { type Format, JSON_FORMAT, type Offer } from '../formats/offer.js'
-import type { SchemaReader } from '../../plugins/xml/document/read.js'
+import { type Format, JSON_FORMAT } from '../formats/offer.js'
 import type { Context } from '../map/context.js'
-import type { Endpoint } from '../map/endpoint.js'
-import type { RescueRule } from '../map/rescue-table.js'
-import type { Lender } from '../../plugins/pool/instances.js'
+import type { BodyInfo } from '../map/media.js'
 import type { Fields } from '../support/objects.js'
-import type { Source } from '../../plugins/streams/source.js'
-import { Fate } from './response-state.js'
 import { hasHungUp, whenOver } from './hang-up.js'
+import { type Closable, type Plan, type Sender, sendersOf } from './plan.js'
+import { ResponseState } from './response-state.js'
 
-const key = Symbol('restmap.exchange')
-
-type Carrier = FastifyRequest & { [key]?: Exchange }
-
-/** What looks after a request while the app's code runs for it. */
-export interface Keeper {
-  /** That code has all ended. */
-  onIdle(exchange: Exchange): void
-  /** The response is an event stream, which may never end by itself. */
-  watchLive(exchange: Exchange): void
+/** The part of a rescue that the reply needs. */
+export interface RunningRescue {
+  /** The error that it is dealing with. */
+  readonly error: Error | undefined
+  /** Sees what is given to `reply.send`, and returns true if it has dealt with that. */
+  intercepts(payload: unknown): boolean
 }
 
-/** All that restmap knows of one request. The app sees the part that `context` shows. */
 export class Exchange {
   readonly request: FastifyRequest
-  readonly fate = new Fate()
+  readonly state = new ResponseState()
   reply!: FastifyReply
+  /** Absent on an ordinary Fastify route. */
+  plan: Plan | undefined
   context: Context | undefined
-  endpoint: Endpoint | undefined
 
-  offer: Offer | undefined
+  /** The format of the response. */
   format: Format = JSON_FORMAT
-  /** The XML reader of the action's schema, or else whether it has a schema. */
-  xmlReader: SchemaReader | boolean = false
-  filterResult: ((result: unknown) => unknown) | undefined
-  bodyLimit: number | undefined
   /** The format that the URL's extension names. */
   extension: Format | undefined
-  /** What our parser made of the body. Text is fitted to schemas. */
-  parsed: 'text' | 'values' | undefined
+  /** What is known of the body, once one of our parsers has read it. */
+  parsed: BodyInfo | undefined
   params: Fields | undefined
   body: unknown
-  /** For each role table that grants only by ownership, the rules of which one must pass. */
-  rules: Rule[][] | undefined
-
   instance: object | undefined
-  /** The pool that the instance goes back to. */
-  lender: Lender<object> | undefined
-  /** The resource's own rescue rules, nearest first, once a filter or the action has thrown. */
-  rescues: RescueRule[][] | undefined
 
-  /** The error that the rescue is dealing with. */
-  error: Error | undefined
-  /** The Errors that the rescue handler now running has given to `reply.send`. */
-  errorsSent: Error[] | undefined
-  reported = false
-  /** Texts to keep out of the log, beside those that a key gives away. */
-  secrets: string[] | undefined
-  /** The streams that the app has returned. Present too where bytes are on their way out. */
-  sources: Map<object, Source> | undefined
-  /** Whether the app is closing, and this is an event stream that must end. */
-  isEnding = false
-  /** Fastify's `reply.send`, once ours stands in its place. */
-  originalSend: FastifyReply['send'] | undefined
+  /** What the resource's own code threw, while that is on its way through Fastify to the rescue. */
+  thrown: Error | undefined
+  rescue: RunningRescue | undefined
+  closable: Closable | undefined
+  /** The `reply.send` that ours stands in front of. */
+  nextSend: FastifyReply['send'] | undefined
+  onIdle: ((exchange: Exchange) => void) | undefined
 
-  keeper: Keeper | undefined
-  /** On a WebSocket's upgrade, what takes the place of the action. */
-  upgrade: (() => void) | undefined
-  /** Called when the pipeline has done with it. */
-  onAnswered: (() => void) | undefined
   #holds = 0
   #isIdle = false
   #controller: AbortController | undefined
@@ -82,37 +58,54 @@ export class Exchange {
   /** Fastify's own `request.signal` also aborts when a healthy body has been read. */
   get signal(): AbortSignal {
     if (!this.#controller) {
-      const controller = (this.#controller = new AbortController())
-      whenOver(this.reply, () => hasHungUp(this.reply) && controller.abort())
+      this.#controller = new AbortController()
+      whenOver(this.reply, () => hasHungUp(this.reply) && this.abort())
     }
     return this.#controller.signal
   }
 
-  /** Ends an event stream as if it had no more to say, so that its client reconnects. */
-  endStreams(): void {
-    this.isEnding = true
-    ;(this.reply as { sse?: { close?(): void } }).sse?.close?.()
-    for (const source of this.sources?.values() ?? []) source.stop()
-    if (this.endpoint!.schemas.yields !== undefined && !this.signal.aborted)
-      this.#controller!.abort()
+  abort(): void {
+    this.#controller ??= new AbortController()
+    this.#controller.abort()
   }
 
-  get responding(): boolean {
-    return this.fate.isAnswered(this.reply)
+  get isAnswered(): boolean {
+    return this.state.isHandedOver || this.reply.sent || this.reply.raw.headersSent
   }
 
-  /** Hands a payload to Fastify as it is. */
+  /** Whether someone has answered or is answering, so that no action may start. */
+  get isTaken(): boolean {
+    return this.state.phase === 'rescue' || this.state.progress === 'begun' || this.isAnswered
+  }
+
+  /** Whether what is being sent is a success of the action's, which its schemas describe. */
+  get isSuccess(): boolean {
+    return this.state.phase !== 'rescue' && this.reply.statusCode < 400
+  }
+
+  get senders(): readonly Sender[] {
+    return this.plan?.senders ?? sendersOf(this.request.server)
+  }
+
+  /** Makes sure that a result is closed in the end, if it is a stream. */
+  adopt<T>(result: T): T {
+    for (const sender of this.senders) sender.adopt(this, result)
+    return result
+  }
+
+  /** Sends a payload that needs no more work. */
   send(payload?: unknown): void {
-    this.fate.send()
-    try {
-      ;(this.originalSend ?? this.reply.send).call(this.reply, payload)
-    } catch (error) {
-      this.fate.reopen()
-      throw error
-    }
+    this.state.progress = 'ready'
+    this.reply.send(payload)
   }
 
-  /** Whether the app's code for this request has all ended. */
+  /** Keeps the instance for the resource's own rescue handlers. The rescue releases it. */
+  keepForRescue(error: Error): void {
+    if (this.#isIdle || this.thrown) return
+    this.thrown = error
+    this.hold()
+  }
+
   get isIdle(): boolean {
     return this.#isIdle
   }
@@ -125,12 +118,17 @@ export class Exchange {
   release(): void {
     if (--this.#holds > 0 || this.#isIdle) return
     this.#isIdle = true
-    this.keeper?.onIdle(this)
+    this.onIdle?.(this)
   }
 }
 
-export function exchangeOf(request: Carrier, reply?: FastifyReply): Exchange {
-  const exchange = (request[key] ??= new Exchange(request))
+const EXCHANGE = Symbol('restmap.exchange')
+
+export function exchangeOf(
+  request: FastifyRequest & { [EXCHANGE]?: Exchange },
+  reply?: FastifyReply,
+): Exchange {
+  const exchange = (request[EXCHANGE] ??= new Exchange(request))
   if (reply) exchange.reply = reply
   return exchange
 }

@@ -29,6 +29,10 @@ export function whenOver(reply: FastifyReply, callback: () => unknown): void {
   socket.setMaxListeners(0).on('close', over)
 }
 
+export function untilOver(reply: FastifyReply): Promise<void> {
+  return new Promise((resolve) => whenOver(reply, () => resolve()))
+}
+
 const LINGER_MS = 2000
 
 /**

@@ -1,14 +1,14 @@
-import { ConflictingParams, MalformedUrl } from '../errors/refusals.js'
-import type { Limits } from '../formats/depth.js'
+import type { FastifyInstance } from 'fastify'
+import { ConflictingParams } from '../errors/refusals.js'
 import { readPairs } from '../formats/pairs.js'
-import { copyNotes } from '../../plugins/schemas/markup.js'
 import { quote } from '../formats/position.js'
+import { settingsOf } from '../map/settings.js'
 import { type Fields, isFields, setField } from '../support/objects.js'
 import { queryOf } from '../support/url.js'
 
-export function readQuery(url: string, limits: Required<Limits>): Fields | undefined {
+export function readQuery(url: string, scope: FastifyInstance): Fields | undefined {
   const query = queryOf(url)
-  return query === '' ? undefined : readPairs(query, limits, MalformedUrl)
+  return query === '' ? undefined : readPairs(query, { from: 'query', limits: settingsOf(scope) })
 }
 
 /** Body fields, query and path variables in one. The path wins; the other two must agree. */
@@ -25,7 +25,6 @@ export function mergeParams(
       variables.length > 0 && !Object.hasOwn(body, '__proto__')
         ? Object.assign({}, body)
         : { ...body }
-    copyNotes(body, params)
     for (const key of query ? Object.keys(query) : []) {
       if (!Object.hasOwn(body, key)) setField(params, key, query![key])
       else if (!variables.includes(key) && !agree(body[key], query![key])) {

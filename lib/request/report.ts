@@ -12,6 +12,10 @@ export type Reporter = (error: Error, request: FastifyRequest) => unknown
 
 export const reporters = new Declaration<Reporter>('reporters')
 
+const reported = new WeakSet<Exchange>()
+/** Texts to keep out of a request's log, beside those that a key gives away. */
+export const secrets = new WeakMap<Exchange, string[]>()
+
 export function logFailure(exchange: Exchange, err: unknown, message: string): void {
   const { request, params } = exchange
   const sent = [request.query, request.body, request.params].filter(isFields)
@@ -21,13 +25,13 @@ export function logFailure(exchange: Exchange, err: unknown, message: string): v
     path: pathOf(request.url),
     params: params ?? Object.fromEntries(sent.flatMap((fields) => Object.entries(fields))),
   }
-  log(request.server, message, details, exchange.secrets, request.log)
+  log(request.server, message, details, secrets.get(exchange), request.log)
 }
 
 /** Tells every reporter, once for each request. */
 export function report(exchange: Exchange, error: Error): void {
-  if (exchange.reported) return
-  exchange.reported = true
+  if (reported.has(exchange)) return
+  reported.add(exchange)
   for (const reporter of reporters.in(exchange.request.server)) {
     attempt(
       () => reporter(error, exchange.request),

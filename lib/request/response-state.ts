@@ -1,92 +1,68 @@
-// Who answers a request, and whether it has been answered. Only the moves here change either.
+// Whose turn it is to answer a request, and how far the answer has got. `reply.sent` cannot say:
+// it stays false while onSend hooks run, so a timeout and an action could both answer.
 //
-//   turn:    hooks ─► filters ─► action ─► rescue      answer:  open ─► promised, begun ─► sent
-//                        └─────► halted ──┘                     (a rescue opens it again)
+//   phase:     hooks ─► filters ─► action ─► rescue
+//                          └─────► halted ──┘
+//   progress:  open ─► deferred, begun ─► ready ─► sent, failing    (a rescue opens it again)
 
-import type { FastifyReply } from 'fastify'
+type Phase = 'hooks' | 'filters' | 'halted' | 'action' | 'rescue'
 
-type Turn = 'hooks' | 'filters' | 'halted' | 'action' | 'rescue'
+type Progress =
+  | 'open'
+  /** The app returned `reply`, and will send. */
+  | 'deferred'
+  /** A filter called a method that sends after it has returned, such as `sendFile`. */
+  | 'begun'
+  /** restmap is handing `reply.send` a payload that needs no more work. */
+  | 'ready'
+  /** Fastify has the response. */
+  | 'sent'
+  /** Fastify has an error, which its onError hooks see before the rescue does. */
+  | 'failing'
+  /** A plugin has taken the connection over, as for a WebSocket. */
+  | 'upgraded'
 
-export class Fate {
-  #turn: Turn = 'hooks'
-  /** `promised`: the app returned `reply`. `begun`: a filter called a plugin's `sendFile`, say. */
-  #answer: 'open' | 'promised' | 'begun' | 'sent' = 'open'
-  /** Whether the last thing that the `before` now running did was to set a header. */
-  #headerSet = false
-  #statusSet = false
-
-  get turn(): Turn {
-    return this.#turn
-  }
-
-  get promised(): boolean {
-    return this.#answer === 'promised' || this.#answer === 'begun'
-  }
-
+export class ResponseState {
+  phase: Phase = 'hooks'
+  progress: Progress = 'open'
   /** Whether the app chose the status, so that no default may replace it. */
-  get statusSet(): boolean {
-    return this.#statusSet
-  }
-
-  /** `reply.sent` stays false until async hooks have ended, and after `raw.write`. */
-  isAnswered(reply: FastifyReply): boolean {
-    return this.#answer === 'sent' || reply.sent || reply.raw.headersSent
-  }
-
-  /** Whether someone has answered or is answering, so that no action may start. */
-  isTaken(reply: FastifyReply): boolean {
-    return this.#turn === 'rescue' || this.#answer === 'begun' || this.isAnswered(reply)
-  }
-
-  isOpenTo(turn: Turn): boolean {
-    return this.#turn === turn && this.#answer === 'open'
-  }
+  hasStatus = false
+  /** Whether the app's calls on the reply, if any, end in setting something, such as a header. */
+  endedOnSetter: boolean | undefined
 
   /** Nothing takes the turn back from the rescue. */
-  pass(to: Turn): void {
-    if (this.#turn !== 'rescue') this.#turn = to
-    this.#headerSet = false
+  enter(phase: Phase): void {
+    if (this.phase !== 'rescue') this.phase = phase
+    this.endedOnSetter = undefined
   }
 
-  /** @returns whether the guard has answered, or will, so that the request halts */
-  endGuard(reply: FastifyReply): boolean {
-    // An arrow that ends in `reply.header(…)` returns the reply without meaning to answer.
-    if (this.#headerSet && reply.statusCode < 300) this.dropPromise()
-    if (reply.raw.listenerCount('unpipe') > 0) this.notePlugin(true) // a stream is piped to it
-    const halts = this.promised || this.isTaken(reply)
-    this.pass(halts ? 'halted' : 'filters')
-    return halts
+  /** Whether the app has said that it will send. */
+  get isDeferred(): boolean {
+    return this.progress === 'deferred' || this.progress === 'begun'
   }
 
-  noteHeader(): void {
-    this.#headerSet = true
+  /** Whether the response is out of our hands. */
+  get isHandedOver(): boolean {
+    return this.progress !== 'open' && !this.isDeferred
   }
 
-  /** Any method of a plugin's may be one that answers later. Some are known to. */
-  notePlugin(answers: boolean): void {
-    this.#headerSet = false
-    if (answers && this.#turn === 'filters' && this.#answer !== 'sent') this.#answer = 'begun'
+  defer(): void {
+    if (this.progress === 'open') this.progress = 'deferred'
   }
 
-  noteStatus(): void {
-    this.#statusSet = true
+  /** The reply was returned by accident, as by an arrow that ends in `reply.header(…)`. */
+  cancelDeferral(): void {
+    if (this.progress === 'deferred') this.progress = 'open'
   }
 
-  promise(): void {
-    if (this.#answer === 'open') this.#answer = 'promised'
-  }
-
-  dropPromise(): void {
-    if (this.#answer === 'promised') this.#answer = 'open'
-  }
-
-  send(): void {
-    this.#answer = 'sent'
+  begin(): void {
+    if (this.phase === 'filters' && !this.isHandedOver) this.progress = 'begun'
   }
 
   /** What was begun will not go out: a send threw, or an error takes its place. */
   reopen(): void {
-    this.#answer = 'open'
-    this.#statusSet = false
+    this.progress = 'open'
+    this.hasStatus = false
+    this.endedOnSetter = undefined
   }
 }

@@ -4,10 +4,10 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
 import type { HttpError } from '../errors/http-error.js'
 import { MalformedBody } from '../errors/refusals.js'
-import { ENDPOINT } from '../map/endpoint.js'
 import { type Exchange, exchangeOf } from '../request/exchange.js'
 import { hasHungUp } from '../request/hang-up.js'
 import { unsupportedType } from '../request/parsers.js'
+import { routeOf } from '../request/plan.js'
 
 const WATCHED = Symbol('restmap.watched')
 const BEGUN = Symbol('restmap.begun')
@@ -15,7 +15,7 @@ const NEARLY_BEGUN = Symbol('restmap.nearlyBegun')
 
 export function watchHandlers(fastify: FastifyInstance): void {
   fastify.addHook('onRoute', function watchHandler(route) {
-    if (route.config && ENDPOINT in route.config) return
+    if (routeOf(route.config)) return
     const { handler } = route
     route.config = Object.assign({ [WATCHED]: true }, route.config)
     route.handler = function markedHandler(request, reply) {
@@ -33,10 +33,10 @@ export function watchHandlers(fastify: FastifyInstance): void {
 }
 
 export function isFromApp(request: FastifyRequest): boolean {
-  if (exchangeOf(request).fate.turn !== 'hooks' || BEGUN in request) return true
+  if (exchangeOf(request).state.phase !== 'hooks' || BEGUN in request) return true
   if (!(NEARLY_BEGUN in request)) return false
   const { config } = request.routeOptions
-  return !(WATCHED in config || ENDPOINT in config)
+  return !(WATCHED in config || routeOf(config))
 }
 
 /** Our refusal, for a caller's fault that Fastify or @fastify/multipart reports less well. */

@@ -1,10 +1,10 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { Access } from '../../plugins/authorize/access.js'
+import type { HttpError } from '../errors/http-error.js'
 import { AccessDenied } from '../errors/refusals.js'
 import type { Context, Principal, State } from '../map/context.js'
 import type { Exchange } from '../request/exchange.js'
-import { watchReply } from './watch-reply.js'
 import type { Fields } from '../support/objects.js'
+import { lendReply } from './watch-reply.js'
 
 /** Fields are getters, so that a request pays only for those that are read. */
 class RequestContext implements Context {
@@ -30,12 +30,11 @@ class RequestContext implements Context {
   get user(): Principal {
     const { principal } = this
     if (principal) return principal
-    const { endpoint } = this.#exchange
-    throw endpoint ? new Access(endpoint).refusal(undefined) : new AccessDenied()
+    throw refusalOf(this.#exchange)
   }
 
   get action(): string {
-    return this.#exchange.endpoint?.action ?? ''
+    return this.#exchange.plan?.endpoint.action ?? ''
   }
 
   get format(): string {
@@ -55,10 +54,18 @@ class RequestContext implements Context {
   }
 
   get reply(): FastifyReply {
-    return watchReply(this.#exchange)
+    return lendReply(this.#exchange)
   }
 }
 
 export function contextOf(exchange: Exchange): Context {
   return (exchange.context ??= new RequestContext(exchange))
+}
+
+/** The error for a caller who may not do this: a 401 for a guest who could sign in, else a 403. */
+export function refusalOf({ request, plan }: Exchange): HttpError {
+  if (!plan) return new AccessDenied()
+  if (!request.principal && plan.askToSignIn) return plan.askToSignIn()
+  const { resource, action } = plan.endpoint
+  return new AccessDenied(`You may not do this (${resource.name}.${action}).`)
 }

@@ -1,93 +1,92 @@
 // Sends a value in the format that was chosen for the request.
 
-import type { FastifyReply } from 'fastify'
-import { EVENT_STREAM } from '../../plugins/streams/events.js'
-import { format, mediaTypeOf, render } from '../formats/offer.js'
+import { asError } from '../errors/convert.js'
+import { type Format, mediaTypeOf, render } from '../formats/offer.js'
 import { offerOf } from '../map/media.js'
 import type { Exchange } from '../request/exchange.js'
-import { hooksOf } from '../request/hooks.js'
-import { isPending } from '../support/eventually.js'
-import { isIterable } from '../../plugins/streams/source.js'
-import { shownItem, STREAM_TYPES, valueEncoder } from '../../plugins/streams/encoders.js'
-import { isBinary, sendBinary, sendItems } from '../../plugins/streams/send.js'
+import type { Fields } from '../support/objects.js'
 
-export function addVary(reply: FastifyReply): void {
+export function respond(exchange: Exchange, value: unknown): void {
+  varyByAccept(exchange)
+  for (const sender of exchange.senders) if (sender.send(exchange, value)) return
+  if (typeof value === 'string' && sendText(exchange, value)) return
+
+  const filter = exchange.isSuccess ? exchange.plan?.filterResult : undefined
+  sendRendered(exchange, filter ? filter(value) : value)
+}
+
+/** A string goes out as it is if the app has set its type, or lists that type in `produces`. */
+function sendText(exchange: Exchange, text: string): boolean {
+  const { reply, format } = exchange
+  if (!reply.hasHeader('content-type')) {
+    if (!producedTypes(exchange).includes(format.type)) return false
+    reply.type(format.header)
+  }
+  exchange.send(text)
+  return true
+}
+
+/** The types that the action serves by itself. A rescue handler's answer has none. */
+export function producedTypes({ state, plan }: Exchange): readonly string[] {
+  return state.phase === 'rescue' ? [] : (plan?.endpoint.schemas.produces ?? [])
+}
+
+export function sendRendered(exchange: Exchange, value: unknown): void {
+  const { request, reply } = exchange
+  const format = pickFormat(exchange)
+
+  function serialize(payload: unknown): string {
+    try {
+      const body = render(format, payload, request)
+      const hasOurType =
+        typeof body !== 'string' && reply.getHeader('content-type') === format.header
+      if (hasOurType) reply.type(format.type) // bytes have no charset
+      return body as string
+    } catch (thrown) {
+      const error = asError(thrown)
+      exchange.keepForRescue(error)
+      throw error
+    }
+  }
+
+  // Going through a serializer, and not a finished string, lets preSerialization hooks run.
+  if (looksLikeBytes(value)) {
+    reply.serializer(null as never)
+    exchange.send(serialize(value))
+  } else {
+    reply.serializer(serialize)
+    exchange.send(value)
+  }
+}
+
+/** Whether Fastify would take a value for a stream or a buffer by one of its keys. */
+function looksLikeBytes(value: unknown): boolean {
+  const { pipe, getReader, buffer } = (value ?? {}) as Fields
+  return Boolean(pipe ?? getReader) || buffer instanceof ArrayBuffer
+}
+
+/** The format that writes the value. It sets Content-Type, unless the app has set one that we can write. */
+function pickFormat(exchange: Exchange): Format {
+  const { request, reply, plan, format: negotiated } = exchange
+  // Only a success is written by the action's schema.
+  const isOwn = plan && exchange.isSuccess
+  const offer = isOwn ? plan.offer : offerOf(request.server)
+
+  const ownType = reply.getHeader('content-type') as string | undefined
+  const asked = ownType && offer.forType(mediaTypeOf(ownType))
+  if (asked) return asked
+
+  const writer = isOwn && negotiated.render ? negotiated : offer.forType(negotiated.type)
+  // A type that the action produces by itself, a PDF say, has no way to hold a plain value.
+  reply.type(writer ? negotiated.header : offer.fallback.header)
+  return writer ?? offer.fallback
+}
+
+/** Where the URL's extension chose the format, Accept had no say. */
+export function varyByAccept({ reply, extension }: Exchange): void {
+  if (extension) return
   const present = reply.getHeader('vary')
   if (present === undefined) reply.header('vary', 'Accept')
   else if (!/(?:^|,)\s*(?:accept|\*)\s*(?:,|$)/i.test(String(present)))
     reply.header('vary', `${String(present)}, Accept`)
-}
-
-export function sendValue(exchange: Exchange, value: unknown): void {
-  const { reply, request, endpoint, format: chosen } = exchange
-  const failed = exchange.fate.turn === 'rescue'
-  if (!exchange.extension) addVary(reply)
-  const ownType = reply.getHeader('content-type') as string | undefined
-  const produces = failed ? [] : (endpoint?.schemas.produces ?? [])
-
-  const isResult = !failed && reply.statusCode < 400
-  // Only a result is written by the action's schema.
-  const offer = isResult || !endpoint ? exchange.offer! : offerOf(endpoint.scope)
-  const yields = isResult && endpoint?.schemas.yields !== undefined
-  if (yields && sendYielded(exchange, value, ownType)) return
-
-  if (isBinary(value)) {
-    const produced = produces.includes(chosen.type) ? chosen.type : produces[0]
-    const type = (value instanceof Blob && value.type) || produced || 'application/octet-stream'
-    if (ownType === undefined) reply.type(type)
-    return sendBinary(exchange, value)
-  }
-  if (typeof value === 'string' && (ownType !== undefined || produces.includes(chosen.type))) {
-    if (ownType === undefined) reply.type(chosen.header)
-    return exchange.send(value)
-  }
-
-  const asked = ownType === undefined ? undefined : offer.forType(mediaTypeOf(ownType))
-  // A type that the action produces by itself, a PDF say, may have no way to hold a plain value.
-  const writer = asked ?? (chosen.render && isResult ? chosen : offer.forType(chosen.type))
-  const format = writer ?? offer.fallback
-  if (!asked) reply.type(writer ? chosen.header : format.header)
-  if (yields && Array.isArray(value)) value = value.map((item) => shownItem(exchange, item))
-  else if (isResult && exchange.filterResult) value = exchange.filterResult(value)
-  const write = (payload: unknown): string => {
-    const body = render(format, payload, request)
-    if (typeof body !== 'string' && !asked) reply.type(format.type)
-    return body as string
-  }
-  if (!hooksOf(request).preSerialization && typeof value !== 'string' && !asked) {
-    reply.serializer(null as never) // one that a hook has set would encode it again
-    return exchange.send(write(value))
-  }
-  // Going through a serializer, not a ready string, lets preSerialization hooks run.
-  reply.serializer(write)
-  exchange.send(value)
-}
-
-/** Under `yields`. False for a result that is sent whole: bytes, text, or a list in a list's format. */
-function sendYielded(exchange: Exchange, value: unknown, ownType: string | undefined): boolean {
-  const { reply, offer, format: chosen } = exchange
-  const type = ownType === undefined ? chosen.type : mediaTypeOf(ownType)
-  const writer = STREAM_TYPES.includes(type) ? format(type) : offer!.forType(type)
-  const isBytes =
-    isBinary(value) &&
-    (!writer ||
-      !isIterable(value) ||
-      ArrayBuffer.isView(value) ||
-      (ownType !== undefined && Reflect.get(value, 'readableObjectMode') === false))
-  if (isBytes || typeof value === 'string') return false
-  if (!isIterable(value)) {
-    if (exchange.fate.turn !== 'action') return false
-    throw new TypeError(
-      'restmap: under "yields", an action must give a generator, a stream or a list.',
-    )
-  }
-  if (Array.isArray(value) && !STREAM_TYPES.includes(type) && !value.some(isPending)) return false
-  if (ownType === undefined) reply.type((writer ? chosen : offer!.fallback).header)
-  sendItems(
-    exchange,
-    value,
-    valueEncoder(exchange, writer ?? offer!.fallback),
-    type === EVENT_STREAM,
-  )
-  return true
 }

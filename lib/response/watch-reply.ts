@@ -1,98 +1,110 @@
-// When the app takes `reply` from its context, a few of that reply's methods are replaced, so that
-// restmap learns what the app does with it. A request that leaves `reply` alone pays nothing.
+// The wrapper around Fastify's reply, which keeps the response's state true whoever sends: a hook,
+// a timeout, the app or restmap. What `reply.send({ id: 1 })` does depends on that state alone.
+//
+//   from a hook             goes out as Fastify would send it
+//   from the app's code     is filtered and rendered, as if it had been returned
+//   during a rescue         is shown to the rescue first
 
 import type { FastifyReply } from 'fastify'
 import { type Exchange, exchangeOf } from '../request/exchange.js'
 import { whenOver } from '../request/hang-up.js'
+import { reportLate } from '../request/report.js'
+import { memoize } from '../support/cache.js'
 import { type Fields, lineage } from '../support/objects.js'
-import { sendValue } from './respond.js'
+import { dropHttp1Headers, handOver } from './outlet.js'
+import { respond } from './respond.js'
 import { setSuccessStatus } from './success.js'
 
-export function watchReply(exchange: Exchange): FastifyReply {
-  const { reply } = exchange
-  if (exchange.originalSend) return reply
-  exchange.originalSend = reply.send
+/** Puts our `send` in front of the reply's. */
+export function watchSends(exchange: Exchange): void {
+  const { request, reply } = exchange
+  if (exchange.nextSend) return
+  exchange.nextSend = reply.send
+  // No closure: V8 puts one that is assigned to a property in the old heap, and with it the request.
   reply.send = send
-  reply.code = reply.status = code
-  reply.header = header
-  reply.then = then
-  reply.callNotFound = callNotFound
-  const methods = pluginMethodsOf(Object.getPrototypeOf(reply))
-  for (const name in methods)
-    if (!Object.hasOwn(reply, name)) Reflect.set(reply, name, methods[name])
-  return reply
+  if (request.raw.httpVersionMajor === 2) dropHttp1Headers(reply)
 }
 
-/** Learns only that someone has sent, a hook or a timeout say. `reply.sent` waits for async hooks. */
-export function noteSends({ reply }: Exchange): void {
-  if (!Object.hasOwn(reply, 'send')) reply.send = sendAsItIs
-}
-
-function sendAsItIs(this: FastifyReply, payload?: unknown): FastifyReply {
-  exchangeOf(this.request).fate.send()
-  return (Object.getPrototypeOf(this) as FastifyReply).send.call(this, payload)
-}
-
-function callNotFound(this: FastifyReply): void {
-  exchangeOf(this.request).fate.notePlugin(true)
-  return (Object.getPrototypeOf(this) as FastifyReply).callNotFound.call(this)
-}
-
-/** Of @fastify/static, @fastify/view and @fastify/reply-from. They send after they have returned. */
-const SENDS_LATER = ['sendFile', 'download', 'view', 'from']
-const watchedByPrototype = new WeakMap<object, Fields>()
-
-/** The methods that plugins have added to replies, each noting that it was called. */
-function pluginMethodsOf(prototype: object): Fields {
-  let watched = watchedByPrototype.get(prototype)
-  if (watched) return watched
-  watchedByPrototype.set(prototype, (watched = {}))
-  const added = lineage(prototype).filter((link) => 'send' in link && !Object.hasOwn(link, 'send'))
-  for (const link of added.reverse()) {
-    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(link))) {
-      // Setting a cookie is setting a header.
-      if (typeof value !== 'function' || /^constructor$|cookie/i.test(name)) continue
-      watched[name] = function watchedMethod(this: FastifyReply, ...given: unknown[]) {
-        if (this?.request) exchangeOf(this.request).fate.notePlugin(SENDS_LATER.includes(name))
-        return value.apply(this, given)
-      }
-    }
-  }
-  return watched
-}
-
-/** An object that the app sends by itself is still filtered, and rendered in the chosen format. */
 function send(this: FastifyReply, ...given: [payload?: unknown]): FastifyReply {
   const exchange = exchangeOf(this.request)
+  const { state, rescue } = exchange
   const [payload] = given
-  // Fastify sends what an async handler resolves to, even while that handler's error is being rescued.
-  if (exchange.fate.turn === 'rescue' && given.length === 1 && payload === undefined) return this
-  const asItIs = payload === undefined || typeof payload === 'string' || payload instanceof Error
-  if (exchange.errorsSent && payload instanceof Error) exchange.errorsSent.push(payload)
-  else {
-    const isResult = exchange.fate.turn === 'action' && !(payload instanceof Error)
-    if (isResult && (!asItIs || exchange.endpoint!.schemas.status))
-      setSuccessStatus(exchange, payload)
-    if (asItIs) exchange.send(payload)
-    else sendValue(exchange, payload)
-  }
+  // Fastify sends what an async handler resolves to, though another answer is on its way.
+  const isEcho = given.length === 1 && payload === undefined && (rescue || state.isHandedOver)
+
+  if (state.progress === 'ready') handOver(exchange, payload)
+  else if (isEcho || rescue?.intercepts(payload)) return this
+  else if (payload instanceof Error) sendError(exchange, payload)
+  else if (state.phase === 'hooks') handOver(exchange, payload)
+  else sendForApp(exchange, payload)
   return this
 }
 
-function code(this: FastifyReply, status: number): FastifyReply {
-  exchangeOf(this.request).fate.noteStatus()
-  return (Object.getPrototypeOf(this) as FastifyReply).code.call(this, status)
+function sendError(exchange: Exchange, error: Error): void {
+  const wasOvertaken = error === exchange.thrown && exchange.state.progress === 'sent'
+  if (wasOvertaken) reportLate(exchange, error)
+  else handOver(exchange, error)
 }
 
-function header(this: FastifyReply, name: string, value: unknown): FastifyReply {
-  exchangeOf(this.request).fate.noteHeader()
-  return (Object.getPrototypeOf(this) as FastifyReply).header.call(this, name, value)
+function sendForApp(exchange: Exchange, payload: unknown): void {
+  const isFinished = payload === undefined || typeof payload === 'string'
+  if (exchange.state.phase === 'action' && (!isFinished || exchange.plan!.endpoint.schemas.status))
+    setSuccessStatus(exchange, payload)
+  if (isFinished) handOver(exchange, payload)
+  else respond(exchange, payload)
+}
+
+/** The reply as the app gets it, whose other methods tell the state too. Most requests never ask. */
+export function lendReply({ reply }: Exchange): FastifyReply {
+  if (reply.then === then) return reply
+  const methods = watchedMethodsOf(Object.getPrototypeOf(reply))
+  for (const name in methods)
+    if (!Object.hasOwn(reply, name)) Reflect.set(reply, name, methods[name])
+  reply.then = then
+  return reply
 }
 
 /** Fastify's own never settles after a hang-up, which would keep a pooled instance for ever. */
 function then(this: FastifyReply, settle: () => void): void {
   const exchange = exchangeOf(this.request)
-  if (exchange.responding && !this.sent) return whenOver(this, settle)
-  exchange.fate.promise()
+  if (exchange.isAnswered && !this.sent) return whenOver(this, settle)
+  exchange.state.defer()
   settle()
+}
+
+/** The methods that only set something, and return the reply. To set a cookie is to set a header. */
+const SETTERS =
+  /^(?:code|status|type|serializer|(?:remove)?(?:headers?|trailer)|(?:set|clear)?cookie)$/i
+/** The manual's list of methods that send after they have returned. */
+const SENDS_LATER = ['sendFile', 'download', 'view', 'from', 'callNotFound']
+
+const watchedMethodsOf = memoize((prototype: object) => {
+  const watched: Fields = {}
+  for (const link of lineage(prototype).reverse()) {
+    // Any method of a plugin's may be one that answers later.
+    const isPlugins = 'send' in link && !Object.hasOwn(link, 'send')
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(link))) {
+      if (typeof value !== 'function' || name === 'constructor') continue
+      if (isPlugins || SETTERS.test(name) || SENDS_LATER.includes(name))
+        watched[name] = watch(name, value)
+    }
+  }
+  return watched
+})
+
+function watch(name: string, method: (...given: unknown[]) => unknown): unknown {
+  const isSetter = SETTERS.test(name)
+  const setsStatus = name === 'code' || name === 'status'
+  const sendsLater = SENDS_LATER.includes(name)
+  return function watchedMethod(this: FastifyReply | undefined, ...given: unknown[]) {
+    if (this?.request) {
+      const { state } = exchangeOf(this.request)
+      // A plugin's method may set a type or a status for the answer that it is about to send.
+      if (name === 'header' || !isSetter) state.endedOnSetter = isSetter
+      else state.endedOnSetter ??= true
+      if (setsStatus) state.hasStatus = true
+      if (sendsLater) state.begin()
+    }
+    return method.apply(this, given)
+  }
 }

@@ -1,33 +1,43 @@
-// Runs an action inside its filters.
+// Runs an action inside its filters. Each filter wraps those that follow it:
+//
+//   a.before ─► a.around ─► b.before ─► b.around ─► action
+//   a.after ◄── a.around ◄─ b.after ◄── b.around ◄────┘
 
 import { Forbidden } from '../errors/statuses.js'
 import type { Filter } from '../map/filter.js'
 import type { Exchange } from '../request/exchange.js'
-import { adopt } from '../../plugins/streams/send.js'
-import { andThen, type Eventually } from '../support/eventually.js'
+import type { Step } from '../request/plan.js'
 import { contextOf } from '../response/context.js'
+import { andThen } from '../support/eventually.js'
 import { ANSWERED } from './outcome.js'
 
-export type Step = (exchange: Exchange) => Eventually<unknown>
+/** @param filters the first is the outermost */
+export function chain(filters: readonly Filter[]): Step {
+  if (filters.length === 0) return callAction
+  let step: Step = (exchange) => andThen(callAction(exchange), (result) => accept(exchange, result))
+  for (const { before, around, after } of filters.toReversed()) {
+    if (around) step = withAround(around, step)
+    if (after) step = withAfter(after, step)
+    if (before) step = withBefore(before, step)
+  }
+  return step
+}
 
-/** Wraps an action in filters, the first outermost. */
-export function chain(filters: readonly Filter[], action: Step): Step {
-  if (filters.length === 0) return action
-  return filters.reduceRight(
-    (inner: Step, { before, around, after }) => {
-      if (around) inner = withAround(around, inner)
-      if (after) inner = withAfter(after, inner)
-      return before ? withBefore(before, inner) : inner
-    },
-    // A stream is ours to close even if a filter drops it.
-    (exchange) => andThen(action(exchange), (result) => adopt(exchange, throwIfError(result))),
-  )
+function callAction(exchange: Exchange): unknown {
+  if (exchange.isTaken) return halt(exchange)
+  exchange.state.enter('action')
+  return exchange.plan!.action(exchange)
 }
 
 /** What stands for the action's result when it must not start. */
-export function halt({ fate }: Exchange): undefined {
-  if (fate.turn === 'rescue') throw ANSWERED
-  fate.pass('halted')
+function halt({ state }: Exchange): undefined {
+  if (state.phase === 'rescue') throw ANSWERED
+  state.enter('halted')
+}
+
+/** A stream is ours to close even if an outer filter drops it. */
+function accept(exchange: Exchange, result: unknown): unknown {
+  return exchange.adopt(throwIfError(result))
 }
 
 /** An Error that is returned is a failure too: it must halt, and roll a transaction back. */
@@ -38,13 +48,23 @@ function throwIfError<T>(value: T): T {
 
 function withBefore(before: NonNullable<Filter['before']>, inner: Step): Step {
   return function runBefore(exchange) {
-    exchange.fate.pass('filters')
+    exchange.state.enter('filters')
     return andThen(before.call(exchange.instance, contextOf(exchange)), (verdict) => {
-      if (exchange.fate.endGuard(exchange.reply)) return halt(exchange)
+      if (willAnswer(exchange)) return halt(exchange)
       if (throwIfError(verdict) === false) throw new Forbidden()
       return inner(exchange)
     })
   }
+}
+
+/** Whether the guard that has just ended has answered, or is going to. */
+function willAnswer(exchange: Exchange): boolean {
+  const { reply, state } = exchange
+  // An arrow that ends in `reply.header(…)` returns the reply without meaning to answer.
+  if (state.endedOnSetter && reply.statusCode < 300) state.cancelDeferral()
+  const isPipedTo = reply.raw.listenerCount('unpipe') > 0
+  if (isPipedTo) state.begin()
+  return state.isDeferred || exchange.isTaken
 }
 
 function withAround(around: NonNullable<Filter['around']>, inner: Step): Step {
@@ -59,20 +79,20 @@ function withAround(around: NonNullable<Filter['around']>, inner: Step): Step {
       result.then(release, release)
       return result
     }
-    return andThen(around.call(exchange.instance, contextOf(exchange), next), (result) =>
-      adopt(exchange, throwIfError(result)),
-    )
+    const result = around.call(exchange.instance, contextOf(exchange), next)
+    return andThen(result, (settled) => accept(exchange, settled))
   }
 }
 
 function withAfter(after: NonNullable<Filter['after']>, inner: Step): Step {
   return function runAfter(exchange) {
+    const { state } = exchange
     return andThen(inner(exchange), (result) => {
-      if (exchange.fate.turn === 'halted') return result
-      const { promised } = exchange.fate
+      if (state.phase === 'halted') return result
+      const wasDeferred = state.isDeferred
       return andThen(after.call(exchange.instance, contextOf(exchange), result), (returned) => {
         throwIfError(returned)
-        if (!promised) exchange.fate.dropPromise()
+        if (!wasDeferred) state.cancelDeferral()
         return result
       })
     })

@@ -1,36 +1,55 @@
 // Two plugins take a route's handler over, and need the pipeline run in their own way.
 
 import type { preHandlerHookHandler, RouteOptions } from 'fastify'
-import { exchangeOf } from '../request/exchange.js'
-import { whenOver } from '../request/hang-up.js'
+import { type Exchange, exchangeOf } from '../request/exchange.js'
+import { untilOver } from '../request/hang-up.js'
+import type { Plan } from '../request/plan.js'
 import { toList } from '../support/objects.js'
 import { serve } from './pipeline.js'
-import type { Plan } from './plan.js'
+import type { Traffic } from './traffic.js'
 
-export function forPlugins(plan: Plan): Partial<RouteOptions> {
+export function optionsForPlugins(plan: Plan, traffic: Traffic): Partial<RouteOptions> {
   const { route } = plan.endpoint
-  return { ...('sse' in route && forSse(plan)), ...('wsHandler' in route && forWebSocket(plan)) }
+  return {
+    ...('sse' in route && forSse(traffic)),
+    ...('wsHandler' in route && forWebSocket(plan, traffic)),
+  }
+}
+
+/** Runs the pipeline where what it throws would not reach Fastify. */
+async function serveAndSend(exchange: Exchange, traffic: Traffic): Promise<void> {
+  try {
+    await serve(exchange, traffic)
+  } catch (error) {
+    exchange.reply.send(error)
+  }
 }
 
 /** @fastify/sse ends its response when the handler ends, and takes no result for an empty one. */
-function forSse(plan: Plan): Partial<RouteOptions> {
+function forSse(traffic: Traffic): Partial<RouteOptions> {
   return {
     async handler(request, reply) {
       const exchange = exchangeOf(request)
-      await new Promise<void>((onAnswered) => serve(plan, Object.assign(exchange, { onAnswered })))
-      if (!reply.raw.headersSent || exchange.sources)
-        await new Promise<void>((resolve) => whenOver(reply, resolve))
+      await serveAndSend(exchange, traffic)
+      if (!reply.raw.headersSent || exchange.state.isHandedOver) await untilOver(reply)
     },
   }
 }
 
 /** @fastify/websocket replaces the handler, so schemas, rules and filters get their turn before it. */
-function forWebSocket(plan: Plan): object {
+function forWebSocket(plan: Plan, traffic: Traffic): object {
   const { method, route } = plan.endpoint
   if (method !== 'GET') return { wsHandler: undefined }
-  const guardUpgrade: preHandlerHookHandler = (request, _, upgrade) =>
-    Reflect.get(request, 'ws')
-      ? serve(plan, Object.assign(exchangeOf(request), { upgrade }))
-      : upgrade()
-  return { preHandler: [...toList(route.preHandler), guardUpgrade] }
+
+  const checkUpgrade: preHandlerHookHandler = (request, _, done) => {
+    if (!Reflect.get(request, 'ws')) return done()
+    const exchange = exchangeOf(request)
+    function upgrade(): void {
+      exchange.state.progress = 'upgraded'
+      done()
+    }
+    exchange.plan = { ...plan, action: upgrade }
+    void serveAndSend(exchange, traffic)
+  }
+  return { preHandler: [...toList(route.preHandler), checkUpgrade] }
 }

@@ -1,58 +1,62 @@
-// What becomes of an action's result, or of its error. Neither function throws.
+// What becomes of an action's result, or of its error. Nothing here throws.
 
 import { asError, isAbort } from '../errors/convert.js'
 import type { Exchange } from '../request/exchange.js'
-import { hasHungUp } from '../request/hang-up.js'
-import { hooksOf } from '../request/hooks.js'
+import { hasHungUp, whenOver } from '../request/hang-up.js'
 import { reportLate } from '../request/report.js'
-import { sendValue } from '../response/respond.js'
-import { adopt } from '../../plugins/streams/send.js'
+import { respond } from '../response/respond.js'
 import { setSuccessStatus } from '../response/success.js'
-import { Source } from '../../plugins/streams/source.js'
-import { handleError } from '../rescue/handle.js'
 
 /** Unwinds the pipeline of a request that something else, a timeout say, has answered. */
 export const ANSWERED = new Error('The request has been answered already.')
 
-export function answer(exchange: Exchange, result: unknown): void {
+/** Sends a result. Returns the error for Fastify to send in its place, if there is one. */
+export function answer(exchange: Exchange, result: unknown): Error | undefined {
   if (result instanceof Error) return fail(exchange, result)
-  const { reply } = exchange
-  // A generator may have flushed the headers by itself, before its first yield.
-  const goesOn = result instanceof Source && exchange.fate.isOpenTo('action') && !reply.sent
-  if (exchange.fate.isTaken(reply) && !goesOn) return void adopt(exchange, result)
+  const { reply, state } = exchange
+  if (exchange.isTaken && !resumes(exchange, result)) return void exchange.adopt(result)
   // `return reply` means that the app will send, unless its status leaves nothing to send.
-  if (exchange.fate.promised && result === undefined && reply.statusCode !== 204) return
+  if (state.isDeferred && result === undefined && reply.statusCode !== 204) return undefined
 
   try {
     setSuccessStatus(exchange, result)
     if (result === undefined) exchange.send()
-    else sendValue(exchange, result)
-  } catch (error) {
-    adopt(exchange, result)
-    fail(exchange, error)
+    else respond(exchange, result)
+    return undefined
+  } catch (thrown) {
+    exchange.adopt(result)
+    return fail(exchange, asError(thrown))
   }
 }
 
-export function fail(exchange: Exchange, thrown: unknown): void {
-  const error = asError(thrown)
-  // Giving up because the caller left is no failure, and there is no one to answer.
-  if (error === ANSWERED || (isAbort(error) && (hasHungUp(exchange.reply) || exchange.isEnding))) {
-    if (exchange.isEnding && !exchange.responding) answer(exchange, [])
-    return
-  }
-  if (exchange.responding || exchange.fate.turn === 'rescue') return reportLate(exchange, error)
+/** A generator may have flushed the headers by itself, before its first yield. */
+function resumes({ reply, state, senders }: Exchange, result: unknown): boolean {
+  const isActionsTurn = state.phase === 'action' && state.progress === 'open' && !reply.sent
+  return isActionsTurn && senders.some((sender) => sender.resumes(result))
+}
 
-  exchange.fate.pass('filters')
-  exchange.rescues = exchange.instance ? exchange.endpoint!.resource.rescues : []
-  exchange.hold() // the error handler releases it
-  // Going through Fastify lets onError hooks run, and lets it deal with a hook that fails.
-  const { onError, onSend, handlerTimeout, errorHandler } = hooksOf(exchange.request)
-  if (!onError && !onSend && handlerTimeout === 0 && errorHandler?.func === handleError)
-    return handleError(error, exchange.request, exchange.reply)
-  try {
-    exchange.send(error)
-  } catch (failure) {
-    reportLate(exchange, asError(failure))
-    exchange.release()
-  }
+/** Returns the error, unless it can no longer be the answer. */
+function fail(exchange: Exchange, error: Error): Error | undefined {
+  const { reply, state } = exchange
+  // Giving up because the caller left is no failure, and there is no one to answer.
+  if (error === ANSWERED || (isAbort(error) && hasHungUp(reply))) return undefined
+  if (exchange.isAnswered || state.phase === 'rescue') return void reportLate(exchange, error)
+
+  state.enter('filters')
+  exchange.keepForRescue(error)
+  whenOver(reply, () => exchange.thrown && setImmediate(releaseIfCaught, exchange))
+  return error
+}
+
+/** A plugin that wraps the handler may have caught the error, so that no rescue will come. */
+function releaseIfCaught(exchange: Exchange): void {
+  if (!exchange.thrown || exchange.state.progress === 'failing') return
+  exchange.thrown = undefined
+  exchange.release()
+}
+
+/** For an error outside the route's handler, where there is no one to throw it to. */
+export function sendFailure(exchange: Exchange, thrown: unknown): void {
+  const error = fail(exchange, asError(thrown))
+  if (error) exchange.reply.send(error)
 }

@@ -1,80 +1,115 @@
 // The steps of a request, in order, each with what it refuses. Before them, the router and the
 // onRequest hooks have matched the path (404, 405, 414) and signed the caller in (401).
+//
+// A step is awaited only if it gives a promise, so a request whose own code is sync makes none.
 
+import type { FastifyReply } from 'fastify'
 import { asError } from '../errors/convert.js'
 import { NotAcceptable } from '../errors/statuses.js'
-import { EVENT_STREAM } from '../../plugins/streams/events.js'
+import type { ResourceClass } from '../map/resource.js'
 import type { Exchange } from '../request/exchange.js'
-import { noteSends } from '../response/watch-reply.js'
-import { attempt, isPending } from '../support/eventually.js'
-import { contextOf } from '../response/context.js'
-import { answer, fail } from './outcome.js'
+import { untilOver, whenOver } from '../request/hang-up.js'
+import { mergeParams, readQuery } from '../request/params.js'
+import type { Plan } from '../request/plan.js'
+import { watchSends } from '../response/watch-reply.js'
+import { attempt, type Eventually, inOrder, isPending } from '../support/eventually.js'
+import type { Fields } from '../support/objects.js'
+import { answer, ANSWERED, sendFailure } from './outcome.js'
 import { fitsTemplate } from './paths.js'
-import type { Plan } from './plan.js'
+import type { Traffic } from './traffic.js'
 
-/** Before any hook that follows `onRequest`, and before Fastify reads the body (400, 413, 415). */
-export function admit(plan: Plan, exchange: Exchange, next: typeof serve): void {
-  const { request, reply } = exchange
-  plan.equip(exchange)
-  if (!fitsTemplate(plan.endpoint.template, request)) return void reply.callNotFound()
-  if (!plan.access.isGoverned) return negotiate(plan, exchange, next)
+/** Runs before any hook that follows `onRequest`. Fastify then reads the body (400, 413, 415). */
+export function admit(exchange: Exchange, done: () => void): void {
+  const { request, reply, plan } = exchange
+  watchSends(exchange)
+  if (!fitsTemplate(plan!.endpoint.template, request)) return void reply.callNotFound()
   attempt(
-    () => plan.access.checkGrants(request.principal), // 401, 403
-    (rules) => {
-      exchange.rules = rules
-      negotiate(plan, exchange, next)
-    },
-    (error) => fail(exchange, error),
+    () => inOrder(plan!.beforeBody, exchange), // 401, 403, 406
+    () => done(),
+    (thrown) => sendFailure(exchange, thrown),
   )
 }
 
-function negotiate(plan: Plan, exchange: Exchange, next: typeof serve): void {
-  const { offer } = plan
-  const { extension, request } = exchange
+export function negotiate(exchange: Exchange): void {
+  const { extension, request, plan } = exchange
+  const { offer } = plan!
   const format = extension ? offer.forType(extension.type) : offer.forAccept(request.headers.accept)
-  if (!format) {
-    return fail(
-      exchange,
-      new NotAcceptable(`Accept allows none of the types on offer: ${offer.types.join(', ')}.`),
-    ) // 406
-  }
+  if (!format)
+    throw new NotAcceptable(`Accept allows none of the types on offer: ${offer.types.join(', ')}.`)
   exchange.format = format
-  next(plan, exchange)
 }
 
-const STEPS: ((plan: Plan, exchange: Exchange, previous: never) => unknown)[] = [
-  (plan, exchange) => plan.inputs.read(exchange), // 400, 422
-  (plan, exchange) => exchange.rules && plan.access.checkRules(exchange.rules, contextOf(exchange)), // 403
-  (plan, exchange) => plan.instanceFor(exchange), // 503
-  (plan, exchange, instance) => plan.act(exchange, instance), // the filters and the action
+const STEPS: ((exchange: Exchange, plan: Plan, previous: never) => unknown)[] = [
+  readInput, // 400, 422
+  (exchange, plan) => inOrder(plan.afterInput, exchange), // 403
+  getInstance, // 503
+  act, // the filters and the action
 ]
 
-export function serve(plan: Plan, exchange: Exchange): void {
-  exchange.fate.pass('filters')
-  plan.traffic.enter(exchange)
-  // A feed may wait long for its first event. Any other action gets to finish.
-  if (plan.isFeed && exchange.format.type === EVENT_STREAM) plan.traffic.watchLive(exchange)
-  run(plan, exchange, 0, undefined)
+/**
+ * The route's handler. Like any other it throws what goes wrong, and gives a promise while it is at
+ * work, so that a plugin that wraps it, to trace it say, sees the whole of the action.
+ */
+export function serve(exchange: Exchange, traffic: Traffic): Eventually<void> {
+  exchange.state.enter('filters')
+  traffic.enter(exchange)
+  return run(exchange, traffic, 0, undefined)
 }
 
-/** Runs the steps from `at`, waiting only for one that is async. An error skips to the answer. */
-function run(plan: Plan, exchange: Exchange, at: number, value: unknown): void {
+function run(exchange: Exchange, traffic: Traffic, from: number, value: unknown): Eventually<void> {
   try {
-    while (at < STEPS.length) {
-      value = STEPS[at++]!(plan, exchange, value as never)
+    for (let at = from; at < STEPS.length; at++) {
+      value = STEPS[at]!(exchange, exchange.plan!, value as never)
       if (!isPending(value)) continue
-      // While the action waits its turn, a timeout or a hook may answer in its place.
-      if (exchange.fate.turn === 'filters') noteSends(exchange)
-      return void Promise.resolve(value).then(
-        (result) => run(plan, exchange, at, result),
-        (error) => run(plan, exchange, STEPS.length, asError(error)),
+      return Promise.resolve(value).then(
+        (result) => run(exchange, traffic, at + 1, result),
+        (thrown) => run(exchange, traffic, STEPS.length, asError(thrown)),
       )
     }
-  } catch (error) {
-    value = asError(error)
+  } catch (thrown) {
+    value = asError(thrown)
   }
-  plan.traffic.warnIfClosing(exchange)
-  if (!exchange.upgrade || exchange.fate.turn !== 'action') answer(exchange, value)
-  exchange.onAnswered?.()
+
+  traffic.warnIfClosing(exchange)
+  const failure = answer(exchange, value)
   exchange.release() // the instance goes back once nothing else holds it
+  if (failure) throw failure
+  // Fastify answers for an async handler that resolves before the app has sent.
+  if (from > 0 && !exchange.isAnswered) return untilOver(exchange.reply)
+}
+
+function readInput(exchange: Exchange, plan: Plan): Eventually<void> {
+  const { request } = exchange
+  const { scope, template } = plan.endpoint
+  const body = plan.readBody(exchange)
+  const query = readQuery(request.url, scope)
+  exchange.params = mergeParams(body, query, request.params as Fields, template.variables)
+  if (plan.checkInput) return plan.checkInput(exchange, body, query)
+  exchange.body = body
+}
+
+function getInstance({ reply }: Exchange, { instances, endpoint }: Plan): Eventually<object> {
+  if (instances) return instances.acquire(new Caller(reply))
+  const { handler } = endpoint.resource
+  return typeof handler === 'function' ? new (handler as ResourceClass)(endpoint.scope) : handler
+}
+
+function act(exchange: Exchange, plan: Plan, instance: object): unknown {
+  exchange.instance = instance
+  return plan.run(exchange)
+}
+
+/** One who waits for a pool, and leaves its queue when the response is over, whoever ended it. */
+class Caller {
+  readonly #reply: FastifyReply
+
+  constructor(reply: FastifyReply) {
+    this.#reply = reply
+  }
+
+  get signal(): AbortSignal {
+    const controller = new AbortController()
+    whenOver(this.#reply, () => controller.abort(ANSWERED))
+    return controller.signal
+  }
 }

@@ -2,43 +2,35 @@
 
 import { Readable } from 'node:stream'
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
-import { describeOperation, hideOperation } from '../../plugins/openapi/swagger.js'
+import { codeOf } from '../errors/convert.js'
 import { allowHeader, methodNotAllowed } from '../map/allow.js'
-import { ENDPOINT, type Endpoint } from '../map/endpoint.js'
-import { GUARDS } from '../map/filter.js'
+import type { Endpoint } from '../map/endpoint.js'
+import { ACCESS_STEPS } from '../map/filter.js'
 import { exchangeOf } from '../request/exchange.js'
-import { dropPreParsing } from '../request/hooks.js'
+import { type Plan, ROUTE } from '../request/plan.js'
+import { handleError } from '../rescue/rescue.js'
+import { watchSends } from '../response/watch-reply.js'
 import { toList } from '../support/objects.js'
 import { SetupError } from '../support/setup.js'
-import { handleError } from '../rescue/handle.js'
-import { forPlugins } from './hosted.js'
+import { optionsForPlugins } from './hosted.js'
 import { fitsTemplate, type RouterPath, routerPaths } from './paths.js'
 import { admit, serve } from './pipeline.js'
-import type { Plan } from './plan.js'
+import type { Traffic } from './traffic.js'
 
-const HANDLER = Symbol('restmap.handler')
-/** A route's options as all onRoute hooks have left them. */
-const finalOptions = new WeakMap<object, RouteOptions>()
-
-/** An onRoute hook. Every such hook is given the same object. */
-export function noteFinalOptions(route: RouteOptions): void {
-  const handler = (route.config as { [HANDLER]?: object } | undefined)?.[HANDLER]
-  if (handler) finalOptions.set(handler, route)
-}
-
-export function addRoutes(scope: FastifyInstance, plans: Plan[]): void {
+export function addRoutes(scope: FastifyInstance, plans: Plan[], traffic: Traffic): void {
   const endpoints = plans.map((plan) => plan.endpoint)
   const { template, resource } = endpoints[0]!
   try {
     for (const path of routerPaths(endpoints[0]!)) {
       for (const plan of plans) {
-        scope.route(actionRoute(plan, path))
-        if (plan.endpoint.method === 'GET') scope.route(headRoute(actionRoute(plan, path)))
+        scope.route(actionRoute(plan, path, traffic))
+        if (plan.endpoint.method === 'GET')
+          scope.route(headRoute(actionRoute(plan, path, traffic), plan))
       }
       scope.route(otherMethodsRoute(endpoints, path))
     }
   } catch (cause) {
-    if ((cause as { code?: string }).code !== 'FST_ERR_DUPLICATED_ROUTE') throw cause
+    if (codeOf(cause) !== 'FST_ERR_DUPLICATED_ROUTE') throw cause
     throw new SetupError(
       `${resource.label} needs every method of ${template.text}, but another route has one. Make that route an action, or move it.`,
       { cause },
@@ -46,32 +38,19 @@ export function addRoutes(scope: FastifyInstance, plans: Plan[]): void {
   }
 }
 
-function actionRoute(plan: Plan, path: RouterPath): RouteOptions {
+function actionRoute(plan: Plan, path: RouterPath, traffic: Traffic): RouteOptions {
   const { endpoint } = plan
   const options = endpoint.route
   // Each route gets lists of its own, since plugins add their hooks to them in place.
   const own = Object.fromEntries(
     Object.entries(options).map(([key, value]) => [key, Array.isArray(value) ? [...value] : value]),
   )
-  const swaggerTransform = path.isTwin ? hideOperation : describeOperation(endpoint)
-  let isFirst = true
-  function serveRequest(request: FastifyRequest, reply: FastifyReply): void {
-    const exchange = exchangeOf(request, reply)
-    if (exchange.endpoint) serve(plan, exchange)
-    else admit(plan, exchange, serve)
-  }
   return {
     ...own,
     method: endpoint.method,
     url: path.url,
     constraints: { ...options.constraints, ...path.constraints },
-    config: {
-      [HANDLER]: serveRequest,
-      swaggerTransform,
-      ...options.config,
-      skip: endpoint.skip,
-      [ENDPOINT]: endpoint,
-    },
+    config: { ...options.config, skip: endpoint.skip, [ROUTE]: { plan, isAlias: path.isTwin } },
     exposeHeadRoute: false,
     // On the route itself, since an instance is held until it has run.
     errorHandler: handleError,
@@ -81,16 +60,16 @@ function actionRoute(plan: Plan, path: RouterPath): RouteOptions {
     preParsing: [
       function admitRequest(request, reply, _payload, done) {
         if (request.headers['content-type'] !== undefined) ignoreTypeOfNothing(request)
-        // A plugin may have wrapped the handler, and must not run before the role table.
-        if (isFirst && finalOptions.get(serveRequest)?.handler === serveRequest)
-          dropPreParsing(request)
-        isFirst = false
-        admit(plan, exchangeOf(request, reply), () => done())
+        const exchange = exchangeOf(request, reply)
+        exchange.plan = plan
+        admit(exchange, done)
       },
       ...toList(options.preParsing),
     ],
-    handler: serveRequest,
-    ...forPlugins(plan),
+    handler: function serveRequest(request) {
+      return serve(exchangeOf(request), traffic)
+    },
+    ...optionsForPlugins(plan, traffic),
   } as RouteOptions
 }
 
@@ -103,11 +82,11 @@ function ignoreTypeOfNothing(request: FastifyRequest): void {
 }
 
 /** Fastify's own HEAD route reads a stream to its end, and puts a length on 204 and 304. */
-function headRoute(route: RouteOptions): RouteOptions {
+function headRoute(route: RouteOptions, plan: Plan): RouteOptions {
   return {
     ...route,
     method: 'HEAD',
-    config: { ...route.config, swaggerTransform: hideOperation } as object,
+    config: { ...route.config, [ROUTE]: { plan, isAlias: true } } as object,
     onSend: [...toList(route.onSend), dropBody],
   }
 }
@@ -143,6 +122,7 @@ function otherMethodsRoute(endpoints: Endpoint[], path: RouterPath): RouteOption
 
   // Answered from onRequest, since Fastify reads the body before it runs a handler.
   function answerOther(request: FastifyRequest, reply: FastifyReply): void {
+    watchSends(exchangeOf(request, reply))
     if (!fitsTemplate(template, request)) reply.callNotFound()
     else if (request.method === 'OPTIONS') reply.code(204).send()
     else throw methodNotAllowed(request.method, allow)
@@ -154,8 +134,8 @@ function otherMethodsRoute(endpoints: Endpoint[], path: RouterPath): RouteOption
     constraints: { ...options.constraints, ...path.constraints },
     // @fastify/cors answers OPTIONS before we do, with a 400 if it is no preflight.
     config: {
-      swaggerTransform: hideOperation,
-      skip: GUARDS,
+      [ROUTE]: {},
+      skip: ACCESS_STEPS,
       cors: cors === false ? cors : { ...cors, strictPreflight: false },
     } as object,
     exposeHeadRoute: false,

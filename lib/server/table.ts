@@ -1,8 +1,9 @@
 // The resources of an app, as rows and as a table to print.
 
 import type { FastifyInstance } from 'fastify'
-import { Access } from '../../plugins/authorize/access.js'
 import { endpointsWithin } from '../map/catalog.js'
+import type { Endpoint } from '../map/endpoint.js'
+import { endpointHooks } from '../request/plan.js'
 
 export interface ResourceRow {
   method: string
@@ -20,13 +21,16 @@ export function describe(scope: FastifyInstance): ResourceRow[] {
     path: endpoint.template.text,
     resource: endpoint.resource.name,
     action: endpoint.action,
-    scope: endpoint.pool
-      ? 'pooled'
-      : typeof endpoint.resource.handler === 'function'
-        ? 'request'
-        : 'singleton',
-    access: new Access(endpoint).describe(),
+    scope: lifetimeOf(endpoint),
+    access: endpointHooks
+      .distinct(endpoint.scope)
+      .reduce((soFar, hook) => hook.describeAccess?.(endpoint, soFar) ?? soFar, 'anyone'),
   }))
+}
+
+function lifetimeOf({ pool, resource }: Endpoint): ResourceRow['scope'] {
+  if (pool) return 'pooled'
+  return typeof resource.handler === 'function' ? 'request' : 'singleton'
 }
 
 export function toTable(rows: ResourceRow[]): string {

@@ -3,28 +3,21 @@
 
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { FastifyInstance } from 'fastify'
-import { asError, isAbort } from '../errors/convert.js'
 import { catalogOf } from '../map/catalog.js'
 import { log } from '../map/log.js'
-import type { PooledClass } from '../../plugins/pool/pooled.js'
+import type { ResourcePool } from '../map/pool.js'
 import { currentSettings } from '../map/settings.js'
-import type { Exchange, Keeper } from '../request/exchange.js'
+import type { Exchange } from '../request/exchange.js'
 import { whenOver } from '../request/hang-up.js'
-import { logFailure } from '../request/report.js'
-import { Outflow } from '../../plugins/streams/body-stream.js'
-import type { Source } from '../../plugins/streams/source.js'
 import { Connections } from './connections.js'
 
 const POLL_MS = 10
 /** How long a connection that has sent nothing, a browser's spare say, gets to begin a request. */
 const SILENCE_MS = 250
-/** How long `close()` waits for a generator that is deaf to its signal, or a reader who has stalled. */
-const DEAF_MS = 500
 
-export class Traffic implements Keeper {
+export class Traffic {
   readonly #scope: FastifyInstance
   readonly #connections: Connections
-  readonly #live = new Set<Exchange>()
   #running = 0
   #closing = false
 
@@ -35,14 +28,8 @@ export class Traffic implements Keeper {
 
   enter(exchange: Exchange): void {
     this.#running++
-    exchange.keeper = this
+    exchange.onIdle = this.#onIdle
     exchange.hold()
-  }
-
-  watchLive(exchange: Exchange): void {
-    if (this.#closing) return exchange.endStreams()
-    this.#live.add(exchange)
-    whenOver(exchange.reply, () => this.#live.delete(exchange))
   }
 
   /** Tells a keep-alive caller not to send more on this connection. */
@@ -50,31 +37,22 @@ export class Traffic implements Keeper {
     if (this.#closing && request.raw.httpVersionMajor === 1) reply.header('connection', 'close')
   }
 
-  onIdle(exchange: Exchange): void {
-    const { lender, instance, sources, reply } = exchange
-    if (
-      sources ||
-      (!reply.raw.writableEnded && !exchange.upgrade && (lender || exchange.fate.promised))
-    ) {
-      // What is still going out may be the instance's own buffer, or come from its own stream.
-      return whenOver(reply, () => void this.#closeStreams(exchange))
-    }
-    this.#running--
-    lender?.release(instance!)
+  readonly #onIdle = (exchange: Exchange): void => {
+    const { reply, state, plan, closable } = exchange
+    const isUnfinished = !reply.raw.writableEnded && state.progress !== 'upgraded'
+    // What is still going out may be the instance's own buffer, or come from its own stream.
+    if (closable || (isUnfinished && (plan!.instances || state.isDeferred)))
+      whenOver(reply, () => this.#leave(exchange))
+    else this.#leave(exchange)
   }
 
-  async #closeStreams(exchange: Exchange): Promise<void> {
-    const { lender, instance, sources = new Map<object, Source>() } = exchange
-    const all = [...sources]
-      .filter(([origin, source]) => lender || origin instanceof Outflow || !source.hasOtherReader)
-      .map(([, source]) => source)
-    const logged = (error: unknown): unknown =>
-      isAbort(asError(error)) || logFailure(exchange, error, 'a stream failed as it closed')
-    void Promise.all(all.map((source) => source.close().catch(logged))).then(() =>
-      lender?.release(instance!),
-    )
-    await Promise.all(all.map((source) => source.closeOrGiveUp(DEAF_MS)))
+  #leave(exchange: Exchange): void {
+    if (exchange.closable) {
+      void exchange.closable.close(() => giveBack(exchange)).then(() => this.#running--)
+      return
+    }
     this.#running--
+    giveBack(exchange)
   }
 
   /** The preClose hook. Fastify then stops listening, and waits for the connections to end. */
@@ -87,14 +65,9 @@ export class Traffic implements Keeper {
     this.#closing = true
 
     connections.stopListening()
-    for (const exchange of this.#live) exchange.endStreams()
     const poll = setInterval(() => {
-      if (performance.now() > start + DEAF_MS)
-        for (const { reply, isEnding } of this.#live)
-          if (isEnding && reply.raw.headersSent) reply.raw.destroy()
-      connections.sweep(
-        isLate() ? 'all' : performance.now() > start + SILENCE_MS ? 'silent' : undefined,
-      )
+      if (isLate()) connections.sweep('all')
+      else connections.sweep(performance.now() > start + SILENCE_MS ? 'silent' : undefined)
     }, POLL_MS).unref()
 
     // Added now, this runs first of the onClose hooks, before the app's own close its services.
@@ -115,7 +88,7 @@ export class Traffic implements Keeper {
     await Promise.all([...this.#pools()].map((pool) => pool.close(this.#scope)))
   }
 
-  #pools(): Set<PooledClass> {
+  #pools(): Set<ResourcePool> {
     return new Set(catalogOf(this.#scope)!.endpoints.flatMap((endpoint) => endpoint.pool ?? []))
   }
 
@@ -127,4 +100,8 @@ export class Traffic implements Keeper {
       pools: left.map((pool) => ({ resource: pool.Class.name, ...pool.stats })),
     })
   }
+}
+
+function giveBack({ plan, instance }: Exchange): void {
+  if (instance) plan!.instances?.release(instance)
 }

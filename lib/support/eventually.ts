@@ -43,3 +43,28 @@ export function every<T>(
   }
   return true
 }
+
+/** Calls each function with one argument, and waits for it before it calls the next. */
+export function inOrder<T>(
+  steps: readonly ((argument: T) => unknown)[],
+  argument: T,
+  from = 0,
+): Eventually<void> {
+  for (let i = from; i < steps.length; i++) {
+    const result = steps[i]!(argument)
+    if (isPending(result)) return andThen(result, () => inOrder(steps, argument, i + 1))
+  }
+}
+
+/** `try` and `catch`, for work that may be async. */
+export function recover<T>(
+  work: () => Eventually<T>,
+  onError: (error: unknown) => T,
+): Eventually<T> {
+  try {
+    const value = work()
+    return isPending(value) ? Promise.resolve(value).catch(onError) : value
+  } catch (error) {
+    return onError(error)
+  }
+}

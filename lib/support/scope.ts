@@ -2,6 +2,7 @@
 // only once the app is ready. That is why the order of declarations does not matter.
 
 import type { FastifyInstance } from 'fastify'
+import { memoize } from './cache.js'
 import { lineage } from './objects.js'
 import { SetupError } from './setup.js'
 
@@ -38,6 +39,11 @@ export class Declaration<T> {
       .reverse()
       .flatMap((list) => list)
   }
+
+  /** As `in`, for what a plugin adds each time that it is registered. */
+  distinct(scope: FastifyInstance): T[] {
+    return [...new Set(this.in(scope))]
+  }
 }
 
 /** Makes a late declaration fail, where it would otherwise be ignored. */
@@ -54,13 +60,6 @@ export function isWithin(scope: FastifyInstance, outer: object): boolean {
 }
 
 /** Computes something once for each scope. Call the result only when the app is ready. */
-export function perScope<T extends object>(
+export const perScope: <T>(
   compute: (scope: FastifyInstance) => T,
-): (scope: FastifyInstance) => T {
-  const known = new WeakMap<FastifyInstance, T>()
-  return function forScope(scope) {
-    let value = known.get(scope)
-    if (!value) known.set(scope, (value = compute(scope)))
-    return value
-  }
-}
+) => (scope: FastifyInstance) => T = memoize

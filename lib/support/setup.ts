@@ -22,6 +22,10 @@ export const aFunction = kind('a function', (value) => typeof value === 'functio
 export const aBoolean = kind('true or false', (value) => typeof value === 'boolean')
 export const aString = kind('a string', (value) => typeof value === 'string' && value !== '')
 export const anObject = kind('an object', isFields)
+export const aSchema = kind(
+  'a JSON Schema or a Standard Schema',
+  (value) => isFields(value) || '~standard' in Object(value),
+)
 export const aList = kind('a list', Array.isArray)
 export const strings = kind(
   'a list of strings',
@@ -64,8 +68,12 @@ export function checkOptions(where: string, options: unknown, kinds: Record<stri
   }
 }
 
-/** As `checkOptions`, where an `undefined` would be a guard that vanished, say in an import cycle. */
-export function checkGuards(where: string, options: unknown, kinds: Record<string, Kind>): void {
+/** As `checkOptions`, where an `undefined` would be a filter or a schema that vanished, say in an import cycle. */
+export function checkDefinedOptions(
+  where: string,
+  options: unknown,
+  kinds: Record<string, Kind>,
+): void {
   checkOptions(where, options, kinds)
   for (const [key, value] of Object.entries(options as object))
     check(`${where}.${key}`, value, kinds[key]!)

@@ -2,11 +2,11 @@
 // map from its argument while it gives each action the template and schemas around it.
 
 import type { FastifyInstance, RouteShorthandOptions } from 'fastify'
-import type { Flatten, Infer, InferPatch } from './infer.js'
+import type { Pooled } from '../../plugins/pool/pooled.js'
 import type { ActionName } from '../map/actions.js'
 import type { Context } from '../map/context.js'
 import type { Filter } from '../map/filter.js'
-import type { Pooled } from '../../plugins/pool/pooled.js'
+import type { Flatten, Infer, InferPatch } from '../map/infer.js'
 import type { ErrorMatcher, RescueHandler } from '../map/rescue-table.js'
 
 export type Variables<Path> = Path extends `${string}{${infer Name}}${infer Rest}`

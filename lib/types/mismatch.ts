@@ -6,7 +6,7 @@ type Join<Path extends string, Key> = Path extends ''
   ? `${Key & (string | number)}`
   : `${Path}.${Key & (string | number)}`
 
-export type Misfit<Value, Wanted, Path extends string = '', Depth extends unknown[] = []> = [
+export type Mismatch<Value, Wanted, Path extends string = '', Depth extends unknown[] = []> = [
   Value,
 ] extends [Wanted]
   ? never
@@ -14,16 +14,21 @@ export type Misfit<Value, Wanted, Path extends string = '', Depth extends unknow
     ? never
     : Depth['length'] extends 8
       ? never
-      : EachMisfit<Value, Wanted, Path, [...Depth, 0]>
+      : EachMismatch<Value, Wanted, Path, [...Depth, 0]>
 
-type EachMisfit<Value, Wanted, Path extends string, Depth extends unknown[]> = Value extends Wanted
+type EachMismatch<
+  Value,
+  Wanted,
+  Path extends string,
+  Depth extends unknown[],
+> = Value extends Wanted
   ? never
   : Value extends { toJSON(): infer Json }
-    ? Misfit<Json, Wanted, Path, Depth>
+    ? Mismatch<Json, Wanted, Path, Depth>
     : Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
       ? [ItemOf<Wanted>] extends [never]
         ? Path
-        : Misfit<Item, ItemOf<Wanted>, `${Path}[]`, Depth>
+        : Mismatch<Item, ItemOf<Wanted>, `${Path}[]`, Depth>
       : Value extends object
         ? Nearest<
             Branches<Value, Exclude<Extract<Wanted, object>, readonly unknown[]>, Path, Depth>,
@@ -58,27 +63,27 @@ type FitsLoosely<Value, Wanted> = Value extends bigint
           : true
         : false
 
-/** For each object that is wanted, its misfits in a box. */
+/** For each object that is wanted, its mismatches in a box. */
 type Branches<Value, Wanted, Path extends string, Depth extends unknown[]> = Wanted extends unknown
   ? [
       string extends keyof Wanted
         ? [Wanted[keyof Wanted]] extends [never]
           ? never // zod's type for an object with no keys
           : | {
-                [Key in keyof Value]-?: Misfit<
+                [Key in keyof Value]-?: Mismatch<
                   Value[Key],
                   Wanted[Key & keyof Wanted] | undefined,
                   Join<Path, Key>,
                   Depth
                 >
               }[keyof Value]
-            | KeyMisfits<Value, Listed<Wanted>, Path, Depth>
-        : KeyMisfits<Value, Wanted, Path, Depth> | Join<Path, Unmatched<Value, Wanted>>,
+            | KeyMismatches<Value, Listed<Wanted>, Path, Depth>
+        : KeyMismatches<Value, Wanted, Path, Depth> | Join<Path, Unmatched<Value, Wanted>>,
     ]
   : never
 
-type KeyMisfits<Value, Wanted, Path extends string, Depth extends unknown[]> = {
-  [Key in keyof Wanted]-?: Misfit<
+type KeyMismatches<Value, Wanted, Path extends string, Depth extends unknown[]> = {
+  [Key in keyof Wanted]-?: Mismatch<
     Key extends keyof Value ? Value[Key] : undefined,
     Wanted[Key],
     Join<Path, Key>,

@@ -1,11 +1,12 @@
 // The checks of `resourceMap`. Each mistake becomes a sentence that the compiler then shows.
 
 import type { FastifyReply } from 'fastify'
+import type { Pooled } from '../../plugins/pool/pooled.js'
 import type { ServerEvent } from '../../plugins/streams/events.js'
-import type { Infer, InferResult } from './infer.js'
 import type { ActionName } from '../map/actions.js'
 import type { Context } from '../map/context.js'
 import type { ActionSchemas } from '../map/declarations.js'
+import type { Infer, InferResult } from '../map/infer.js'
 import type {
   BodyOf,
   Custom,
@@ -16,8 +17,7 @@ import type {
   Variables,
   VariablesOf,
 } from './map-types.js'
-import type { Misfit } from './mismatch.js'
-import type { Pooled } from '../../plugins/pool/pooled.js'
+import type { Mismatch } from './mismatch.js'
 
 type Text = string | number
 type Named<What extends string, Path> = Path extends '' ? What : `"${Path & string}" in ${What}`
@@ -43,7 +43,7 @@ type ResultMistake<Result, Schemas> =
           ? Result extends (AsyncIterable<infer Each> | Iterable<infer Each>) & object
             ? Item extends true
               ? never
-              : `${Named<'an item', Misfit<DataOf<Each>, InferResult<Item>>>} does not fit "yields"`
+              : `${Named<'an item', Mismatch<DataOf<Each>, InferResult<Item>>>} does not fit "yields"`
             : 'under "yields", the result must be a generator, a stream or a list'
           : Result extends AsyncIterable<infer Chunk>
             ? [Chunk] extends [string | Uint8Array]
@@ -51,7 +51,7 @@ type ResultMistake<Result, Schemas> =
               : unknown extends Chunk
                 ? never
                 : 'a stream of values needs "yields" in place of "response"'
-            : `${Named<'the result', Misfit<Result, InferResult<Get<Schemas, 'response'>>>>} does not fit "response"`
+            : `${Named<'the result', Mismatch<Result, InferResult<Get<Schemas, 'response'>>>>} does not fit "response"`
 
 type DataOf<Item> = Item extends ServerEvent<infer Data> ? Data : Item
 

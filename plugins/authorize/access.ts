@@ -1,40 +1,31 @@
-// Who may call an endpoint, by all the role tables and ways to sign in that govern it.
+// Who may call an endpoint, by all the role tables that govern it. Each of them must grant it.
 
-import type { HttpError } from '../../lib/errors/http-error.js'
-import { AccessDenied } from '../../lib/errors/refusals.js'
 import { Unauthorized } from '../../lib/errors/statuses.js'
-import type { Context, Principal } from '../../lib/map/context.js'
+import type { Principal } from '../../lib/map/context.js'
 import type { Endpoint } from '../../lib/map/endpoint.js'
+import type { Exchange } from '../../lib/request/exchange.js'
+import type { EndpointHook } from '../../lib/request/plan.js'
+import { contextOf, refusalOf } from '../../lib/response/context.js'
+import { cached } from '../../lib/support/cache.js'
 import { andThen, type Eventually, every, isPending } from '../../lib/support/eventually.js'
-import { Declaration } from '../../lib/support/scope.js'
+import { type SignIn, signInsOf } from '../basic-auth/sign-ins.js'
 import { type Grants, GUEST, type RoleTable, roleTables, type Rule } from './role-table.js'
-
-/** A way to sign in that a plugin has put on a scope. */
-export interface SignIn {
-  optional: boolean
-  /** The error that asks a guest to sign in. */
-  demand(): HttpError
-  /** The status of a refusal, and the header that holds the credentials. */
-  status: number
-  header: string
-}
-
-export const signIns = new Declaration<SignIn>('sign-ins')
 
 export class Access {
   readonly signIns: SignIn[]
-  readonly #tables: { table: RoleTable; grants: Grants }[]
+  /** How a guest is told to sign in, where that is not Basic. */
   readonly challenge: string | undefined
-  readonly #name: string
+  readonly #tables: { table: RoleTable; grants: Grants }[]
+  /** For each table that grants a request only by ownership, the rules of which one must pass. */
+  readonly #owed = new WeakMap<Exchange, Rule[][]>()
 
   constructor(endpoint: Endpoint) {
     const { scope, skip } = endpoint
     const tables = skip.includes('authorize') ? [] : roleTables.in(scope)
-    this.#name = `${endpoint.resource.name}.${endpoint.action}`
-    const signsIn = !skip.includes('authenticate')
     this.#tables = tables.map((table) => ({ table, grants: table.grantsFor(endpoint) }))
-    this.signIns = signsIn ? signIns.in(scope) : []
-    this.challenge = signsIn ? tables.findLast((table) => table.challenge)?.challenge : undefined
+    this.signIns = signInsOf(endpoint)
+    if (!skip.includes('authenticate'))
+      this.challenge = tables.findLast((table) => table.challenge)?.challenge
   }
 
   get isGoverned(): boolean {
@@ -42,36 +33,31 @@ export class Access {
   }
 
   get isOpenToGuests(): boolean {
-    return (
-      this.signIns.every((one) => one.optional) &&
-      this.#tables.every(({ grants }) => grants.get(GUEST) === 'all')
+    return this.signIns.every((one) => one.optional) && this.#closedToGuests.length === 0
+  }
+
+  get hasRules(): boolean {
+    return this.#tables.some(({ grants }) => [...grants.values()].some((grant) => grant !== 'all'))
+  }
+
+  /** Refuses a caller whom a table grants nothing. Ownership rules wait for `checkRules`. */
+  checkGrants(exchange: Exchange): Eventually<unknown> {
+    return every(this.#tables, ({ table, grants }) =>
+      andThen(table.decide(grants, exchange.request.principal), (rules) => {
+        if (rules === true) return true
+        if (rules.length === 0) throw refusalOf(exchange)
+        cached(this.#owed, exchange, () => []).push(rules)
+        return true
+      }),
     )
   }
 
-  /**
-   * Refuses a caller whom a table grants nothing.
-   *
-   * @returns for each table that grants only by ownership, the rules of which one must pass
-   */
-  checkGrants(principal: Principal | undefined, from = 0): Eventually<Rule[][] | undefined> {
-    for (let i = from; i < this.#tables.length; i++) {
-      const { table, grants } = this.#tables[i]!
-      const decision = table.decide(grants, principal)
-      if (decision === true) continue
-      return andThen(decision, (rules) => {
-        if (rules === true) return this.checkGrants(principal, i + 1)
-        if (rules.length === 0) throw this.refusal(principal)
-        return andThen(this.checkGrants(principal, i + 1), (more = []) => [rules, ...more])
-      })
-    }
-  }
-
-  checkRules(lists: Rule[][], context: Context): Eventually<unknown> {
+  checkRules(exchange: Exchange): Eventually<unknown> {
     const refuses = (rule: Rule): Eventually<boolean> =>
-      andThen(rule(context as Parameters<Rule>[0]), (verdict) => verdict !== true)
-    return every(lists, (rules) =>
+      andThen(rule(contextOf(exchange) as Parameters<Rule>[0]), (verdict) => verdict !== true)
+    return every(this.#owed.get(exchange) ?? [], (rules) =>
       andThen(every(rules, refuses), (refused) => {
-        if (refused) throw this.refusal(context.principal)
+        if (refused) throw refusalOf(exchange)
         return true
       }),
     )
@@ -87,26 +73,32 @@ export class Access {
     })
   }
 
-  describe(): string {
-    if (this.isOpenToGuests) return 'anyone'
-    const narrow = this.#tables
-      .map(({ grants }) => grants)
-      .filter((grants) => grants.get(GUEST) !== 'all')
-    if (narrow.length === 0) return 'signed in'
-    if (narrow.some((grants) => grants.size === 0)) return 'nobody'
-    const lists = narrow.map((grants) =>
+  /** The roles that may call it. Undefined if guests may. */
+  describe(): string | undefined {
+    const closed = this.#closedToGuests
+    if (closed.length === 0) return undefined
+    if (closed.some((grants) => grants.size === 0)) return 'nobody'
+    const lists = closed.map((grants) =>
       [...grants].map(([role, grant]) => (grant === 'all' ? role : `${role} (rule)`)).join(', '),
     )
     return [...new Set(lists)].join(' and ')
   }
 
-  refusal(principal: Principal | undefined): HttpError {
-    if (!principal && this.signIns.length > 0) return this.signIns.at(-1)!.demand()
-    if (!principal && this.challenge) {
-      return new Unauthorized('Sign in to do this.', {
-        headers: { 'www-authenticate': this.challenge },
-      })
-    }
-    return new AccessDenied(`You may not do this (${this.#name}).`)
+  get #closedToGuests(): Grants[] {
+    return this.#tables.map(({ grants }) => grants).filter((grants) => grants.get(GUEST) !== 'all')
   }
+}
+
+export const accessHook: EndpointHook = {
+  onPlan(plan) {
+    const access = new Access(plan.endpoint)
+    if (access.isGoverned) plan.beforeBody.push((exchange) => access.checkGrants(exchange))
+    if (access.hasRules) plan.afterInput.push((exchange) => access.checkRules(exchange))
+    if (access.challenge) {
+      const headers = { 'www-authenticate': access.challenge }
+      plan.askToSignIn ??= () =>
+        new Unauthorized('Sign in to do this.', { headers: { ...headers } })
+    }
+  },
+  describeAccess: (endpoint, soFar) => new Access(endpoint).describe() ?? soFar,
 }

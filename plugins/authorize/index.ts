@@ -1,11 +1,13 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify'
 import fp from 'fastify-plugin'
-import { Access, signIns } from './access.js'
-import { type RoleOf, type Roles, RoleTable, roleTables } from './role-table.js'
 import { endpointsWithin } from '../../lib/map/catalog.js'
 import type { Principal } from '../../lib/map/context.js'
+import { endpointHooks } from '../../lib/request/plan.js'
 import { perScope } from '../../lib/support/scope.js'
 import { aFunction, anObject, checkOptions, kind, SetupError } from '../../lib/support/setup.js'
+import { signIns } from '../basic-auth/sign-ins.js'
+import { Access, accessHook } from './access.js'
+import { type RoleOf, type Roles, RoleTable, roleTables } from './role-table.js'
 
 export interface AuthorizeOptions {
   /** Role, then resource, then action. Whatever is not granted is refused. */
@@ -76,6 +78,7 @@ export const authorize: FastifyPluginAsync<AuthorizeOptions> = fp(
     })
     const table = new RoleTable(fastify, options.roles, options.roleOf, options.challenge)
     roleTables.add(fastify, table)
+    endpointHooks.add(fastify, accessHook)
 
     if (options.challenge) fastify.addHook('onSend', addChallenge)
 

@@ -1,17 +1,19 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify'
 import fp from 'fastify-plugin'
-import { signIns } from '../authorize/access.js'
 import { APOLOGY, asError, errorFor } from '../../lib/errors/convert.js'
 import { HttpError } from '../../lib/errors/http-error.js'
 import { Mask } from '../../lib/errors/mask.js'
 import { CrossSiteRequest } from '../../lib/errors/refusals.js'
 import type { Principal } from '../../lib/map/context.js'
 import { exchangeOf } from '../../lib/request/exchange.js'
-import { isBinary } from '../streams/send.js'
+import { endpointHooks } from '../../lib/request/plan.js'
+import { secrets } from '../../lib/request/report.js'
 import { andThen, attempt } from '../../lib/support/eventually.js'
+import { isBinary } from '../streams/kinds.js'
 import { credentialReader } from './credentials.js'
 import { isForged, isPreflight } from './cross-site.js'
 import { type BasicAuthOptions, verifierFrom } from './options.js'
+import { signInHook, signIns } from './sign-ins.js'
 
 /**
  * Guards every route in its scope with HTTP Basic authentication. Serve it over TLS only.
@@ -35,6 +37,7 @@ export const basicAuth: FastifyPluginAsync<BasicAuthOptions> = fp(
       errorFor(status, detail, { headers: { [challengeHeader]: challenge } })
     const demand = (): HttpError => refusal('Sign in to do this.')
     signIns.add(fastify, { optional, status, demand, header })
+    endpointHooks.add(fastify, signInHook)
 
     fastify.addHook('onRequest', function authenticate(request, reply, done) {
       if (isExempt(request) || isPreflight(request)) return done()
@@ -87,11 +90,11 @@ function toPrincipal(found: unknown, username: string): Principal | undefined {
   return (found === true ? { username } : found || undefined) as Principal | undefined
 }
 
-function verifyFailure(thrown: unknown, request: FastifyRequest, secrets: string[]): Error {
+function verifyFailure(thrown: unknown, request: FastifyRequest, credentials: string[]): Error {
   const exchange = exchangeOf(request)
-  exchange.fate.pass('filters')
-  exchange.secrets = secrets
+  exchange.state.enter('filters')
+  secrets.set(exchange, credentials)
   if (thrown instanceof HttpError || request.server.hasDecorator('rescue')) return asError(thrown)
   // Fastify's own error handler would show the caller the error's text.
-  return errorFor(500, APOLOGY, { cause: new Mask(secrets).copy(thrown) })
+  return errorFor(500, APOLOGY, { cause: new Mask(credentials).copy(thrown) })
 }

@@ -41,7 +41,7 @@ export const form: FastifyPluginAsync<FormOptions> = fp(
         // A form's own line ends are percent-encoded, so a last bare one came from a text editor.
         const pairs = text.replace(/\r?\n$|\r$/, '')
         const charset = charsetOf(request.headers['content-type'])
-        return readPairs(pairs, settingsOf(request.server), MalformedBody, charset)
+        return readPairs(pairs, { from: 'body', limits: settingsOf(request.server) }, charset)
       },
       { coerce: true },
     )

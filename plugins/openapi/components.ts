@@ -1,17 +1,18 @@
 // Schemas as a document holds them. One with a name is a component, and is referred to, so the
 // document grows in step with the schemas however they refer to each other.
 
-import { toName } from '../xml/document/names.js'
+import { cached } from '../../lib/support/cache.js'
+import { type Fields, toList } from '../../lib/support/objects.js'
 import {
   mapSchemas,
   type SchemaNode,
   type SchemaObject,
   type XmlObject,
 } from '../schemas/keywords.js'
-import { widest } from '../schemas/narrow.js'
+import { allBranches } from '../schemas/narrow.js'
 import type { Shape, Shapes, Side } from '../schemas/shape.js'
 import { prefixesOf } from '../xml/by-schema/model.js'
-import { type Fields, toList } from '../../lib/support/objects.js'
+import { toName } from '../xml/document/names.js'
 import { spell } from './versions.js'
 
 /** How a schema is used, which decides what it says. */
@@ -93,7 +94,7 @@ export class Components {
   #contents(node: SchemaObject, use: Use, refer: Refer, around: SchemaObject[] = []): SchemaObject {
     const { family, side } = use
     const fieldOf = (key: string): Shape | undefined =>
-      widest(family.all([node, ...around])).mentions(key)
+      allBranches(family.all([node, ...around])).mentions(key)
     const isLeftOut = (key: string): boolean =>
       !!fieldOf(key)?.mayBe((one) => one.get(side === 'output' ? 'writeOnly' : 'readOnly')) ||
       fieldOf(key)?.native === 'absent'
@@ -198,13 +199,13 @@ export class Components {
     let signature = ''
     for (const each of order.keys()) {
       const { text, refs } = this.#outline(each, use)
-      signature += `${text}:${refs.map((ref) => order.get(ref) ?? order.set(ref, order.size).size - 1).join()} `
+      signature += `${text}:${refs.map((ref) => cached(order, ref, () => order.size)).join()} `
     }
     return (outline.signature = signature)
   }
 
   #outline(node: SchemaObject, use: Use): Outline {
-    const known = this.#outlines.get(node) ?? this.#outlines.set(node, new Map()).get(node)!
+    const known = cached(this.#outlines, node, () => new Map())
     const key = `${use.side} ${use.xml}`
     if (!known.has(key)) {
       const refs: SchemaObject[] = []
@@ -212,7 +213,7 @@ export class Components {
       const text = JSON.stringify([this.#targetsOf(use.family).get(node), contents])
       known.set(key, {
         refs,
-        text: this.#texts.get(text) ?? this.#texts.set(text, this.#texts.size).size - 1,
+        text: cached(this.#texts, text, () => this.#texts.size),
       })
     }
     return known.get(key)!

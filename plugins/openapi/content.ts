@@ -1,16 +1,16 @@
 // One schema under each media type that can carry it.
 
-import type { Format } from '../../lib/formats/offer.js'
-import { toName } from '../xml/document/names.js'
 import type { Endpoint } from '../../lib/map/endpoint.js'
 import { offerOf } from '../../lib/map/media.js'
+import { type Fields, isFields, toList } from '../../lib/support/objects.js'
 import { validatorsOf } from '../schemas/ajv.js'
 import { shapeOf } from '../schemas/checker.js'
 import type { SchemaNode, SchemaObject } from '../schemas/keywords.js'
 import { isStandard } from '../schemas/libraries/describe.js'
 import { type Shape, Shapes } from '../schemas/shape.js'
 import { compileXml } from '../xml/by-schema/problems.js'
-import { type Fields, isFields, toList } from '../../lib/support/objects.js'
+import { toName } from '../xml/document/names.js'
+import { type XmlFormat, xmlSettingsOf } from '../xml/format.js'
 import type { Components, Use } from './components.js'
 
 export type Content = Record<string, Fields>
@@ -21,7 +21,7 @@ export class Described {
   readonly components: Components
   readonly #use: Use
   readonly #xmlUse: Use
-  readonly #xml: Format['xml']
+  readonly #xml: XmlFormat['settings'] | undefined
 
   constructor(
     schema: object,
@@ -38,7 +38,7 @@ export class Described {
     // One with a reference may mean another thing in another scope.
     if (isStandard(schema)) known.set(schema, this.shape)
     this.components = components
-    this.#xml = offerOf(scope).forType('application/xml')?.xml
+    this.#xml = xmlSettingsOf(offerOf(scope).forType('application/xml'))
     const { family } = this.shape
     const rails = !this.#xml ? 'none' : this.#xml.dasherize ? 'dashed' : 'rails'
     // JSON has no use for `xml` keywords, so it shares the component that XML is likeliest to need.

@@ -1,7 +1,6 @@
 // The errors that an action may answer with, and their codes.
 
 import type { FastifyRequest } from 'fastify'
-import type { Access } from '../authorize/access.js'
 import { ERROR_BODIES } from '../../lib/errors/bodies.js'
 import { errorFor, withStatus } from '../../lib/errors/convert.js'
 import { HttpError } from '../../lib/errors/http-error.js'
@@ -20,6 +19,7 @@ import {
 } from '../../lib/map/rescue-table.js'
 import { settingsOf } from '../../lib/map/settings.js'
 import { lineage } from '../../lib/support/objects.js'
+import type { Access } from '../authorize/access.js'
 import type { Components } from './components.js'
 import { type Content, contentOf, Described } from './content.js'
 import { ERROR_SCHEMAS, RAILS_ERRORS_IN_XML } from './error-schemas.js'

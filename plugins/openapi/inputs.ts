@@ -3,6 +3,7 @@
 import { ACTION_NAMES } from '../../lib/map/actions.js'
 import type { Endpoint } from '../../lib/map/endpoint.js'
 import { type BodyParser, parsersOf } from '../../lib/map/media.js'
+import { type Fields, withoutUndefined } from '../../lib/support/objects.js'
 import {
   IN_PLACE,
   listedAt,
@@ -11,10 +12,9 @@ import {
   type SchemaObject,
 } from '../schemas/keywords.js'
 import { Matcher } from '../schemas/matcher.js'
-import { widest } from '../schemas/narrow.js'
+import { allBranches } from '../schemas/narrow.js'
 import { isReadOnly } from '../schemas/prune.js'
 import type { Shape, Shapes } from '../schemas/shape.js'
-import { type Fields, withoutUndefined } from '../../lib/support/objects.js'
 import type { Components } from './components.js'
 import { type Content, contentOf, Described } from './content.js'
 
@@ -48,10 +48,10 @@ export function describeInputs(
   const others = [...fields].filter(
     ([key]) =>
       !variables.includes(key) &&
-      !isReadOnly(widest(params!.shape).at(key)) &&
-      !(body && widest(body.shape).lists(key)),
+      !isReadOnly(allBranches(params!.shape).at(key)) &&
+      !(body && allBranches(body.shape).lists(key)),
   )
-  const isOpen = params && !params.shape.opaque && widest(params.shape).isOpen
+  const isOpen = params && !params.shape.opaque && allBranches(params.shape).isOpen
 
   const inPath = variables.map((key) => ({
     name: key,
@@ -159,7 +159,7 @@ function queryParameters(described: Described, name: string, field: Field): Fiel
   // Generated clients cannot nest a deepObject, so keys that are known get a parameter each.
   const isFixed =
     inner.size > 0 &&
-    !widest(shape).isOpen &&
+    !allBranches(shape).isOpen &&
     !['string', 'number', 'boolean', 'array'].some((type) => shape.takes(type)) &&
     shape.unions.every((branches) => branches.filter((one) => one.takes('object')).length < 2) &&
     // Separate parameters cannot say "one of these", nor "this one, if any".
@@ -197,7 +197,7 @@ function isRecursive({ refs }: Shapes, node: SchemaNode): boolean {
 }
 
 function isNested(shape: Shape): boolean {
-  const item = shape.takes('array') ? widest(shape).at(0) : undefined
+  const item = shape.takes('array') ? allBranches(shape).at(0) : undefined
   return (
     !shape.opaque &&
     (shape.takes('object') ||

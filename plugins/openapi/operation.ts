@@ -1,11 +1,11 @@
 // One action as an OpenAPI operation.
 
-import { Access } from '../authorize/access.js'
 import { errorFor } from '../../lib/errors/convert.js'
 import { type Endpoint, filtersOf } from '../../lib/map/endpoint.js'
 import { covers } from '../../lib/map/filter.js'
-import { CONDITIONAL } from '../conditional.js'
 import type { Fields } from '../../lib/support/objects.js'
+import { Access } from '../authorize/access.js'
+import { CONDITIONAL } from '../conditional.js'
 import type { Components } from './components.js'
 import { errorCodes, errorContent } from './errors.js'
 import { type DescribedInputs, describeInputs } from './inputs.js'

@@ -1,9 +1,9 @@
 import { STATUS_CODES } from 'node:http'
-import { EVENT_STREAM } from '../streams/events.js'
 import type { Endpoint } from '../../lib/map/endpoint.js'
 import { offerOf } from '../../lib/map/media.js'
-import { JSON_LINES, ownTypes } from '../streams/encoders.js'
 import { type Fields, withoutUndefined } from '../../lib/support/objects.js'
+import { JSON_LINES, streamTypesOf } from '../streams/encoders.js'
+import { EVENT_STREAM } from '../streams/events.js'
 import type { Components } from './components.js'
 import { contentOf, Described } from './content.js'
 
@@ -23,7 +23,7 @@ export function describeSuccesses(
   )
   const offer = offerOf(scope)
 
-  const own = ownTypes(endpoint)
+  const own = [...(schemas.produces ?? []), ...streamTypesOf(endpoint)]
   const content = contentOf(
     [...new Set([...offer.types, ...own])],
     components,

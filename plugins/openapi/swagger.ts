@@ -6,6 +6,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { writeJson } from '../../lib/formats/json.js'
 import type { Endpoint } from '../../lib/map/endpoint.js'
+import { cached } from '../../lib/support/cache.js'
 import { type Fields, toList } from '../../lib/support/objects.js'
 import { Components } from './components.js'
 import type { Content } from './content.js'
@@ -26,15 +27,15 @@ type Transform = (route: {
 }) => { schema: Fields; url?: string }
 
 const UNFINISHED = 'x-restmap'
-const drafts = new WeakMap<Document, Draft>()
+const builders = new WeakMap<Document, DocumentBuilder>()
 
-function draftOf({ openapiObject, swaggerObject }: Parameters<Transform>[0]): Draft {
+function builderOf({ openapiObject, swaggerObject }: Parameters<Transform>[0]): DocumentBuilder {
   const document = (openapiObject ?? swaggerObject)!
-  return drafts.get(document) ?? drafts.set(document, new Draft(document)).get(document)!
+  return cached(builders, document, () => new DocumentBuilder(document))
 }
 
 export const hideOperation: Transform = (route) => {
-  draftOf(route).finish()
+  builderOf(route).finish()
   return { schema: { hide: true } }
 }
 
@@ -44,12 +45,12 @@ export function describeOperation(endpoint: Endpoint): Transform {
   return (route) => ({
     schema: route.schema?.hide
       ? route.schema
-      : draftOf(route).outline(endpoint, route.schema ?? {}),
+      : builderOf(route).outline(endpoint, route.schema ?? {}),
     url: endpoint.template.spell(({ variable }) => `{${variable}}`, literal),
   })
 }
 
-class Draft {
+class DocumentBuilder {
   readonly #document: Document
   readonly #components: Components
   readonly #ids = new Set<string>()

@@ -1,5 +1,6 @@
 // A JSON Schema as each version of OpenAPI wants it spelled. One node at a time.
 
+import { type Fields, toList } from '../../lib/support/objects.js'
 import {
   restAt,
   type SchemaNode,
@@ -7,7 +8,6 @@ import {
   tupleOf,
   type XmlObject,
 } from '../schemas/keywords.js'
-import { type Fields, toList } from '../../lib/support/objects.js'
 
 const IN_BOTH =
   `$ref title description type format enum default example deprecated readOnly writeOnly xml

@@ -6,14 +6,14 @@ import { attempt, type Eventually } from '../../lib/support/eventually.js'
 import type { PoolSettings, PoolStats } from './options.js'
 import { Queue } from './queue.js'
 
-export class Lender<T> {
+export class InstancePool<T> {
   readonly #settings: PoolSettings<T>
   readonly #onError: (error: unknown, callback: string) => void
   /** Longest idle first. Lending from the other end lets the surplus time out. */
   readonly #idle: { instance: T; since: number }[] = []
   readonly #queue = new Queue<T>(() => this.#forgetSurplus())
   /** A token for each build or validation that a waiter is counting on. */
-  readonly #promised = new Set<object>()
+  readonly #underWay = new Set<object>()
   #size = 0
   #inUse = 0
   #disposing = 0
@@ -71,7 +71,7 @@ export class Lender<T> {
 
     const { signal } = caller
     const mustQueue = !checking && this.#idle.length === 0 && this.#size - this.#disposing >= max
-    const full = mustQueue && this.#queue.size - this.#promised.size - this.#filling >= maxQueue
+    const full = mustQueue && this.#queue.size - this.#underWay.size - this.#filling >= maxQueue
     const turn =
       signal?.aborted || full
         ? Promise.reject(
@@ -152,9 +152,9 @@ export class Lender<T> {
   }
 
   #awaitVerdict(instance: T, verdict: Eventually<unknown>): void {
-    const token = this.#promise()
+    const token = this.#countOn()
     void Promise.resolve(verdict).then((sound) => {
-      this.#promised.delete(token)
+      this.#underWay.delete(token)
       if (sound) this.#offer(instance)
       else this.#dispose(instance)
     })
@@ -162,17 +162,17 @@ export class Lender<T> {
 
   /** Finds an instance for each waiter who has none coming: an idle one, else a new one. */
   #provide(): void {
-    while (this.#queue.size > this.#promised.size + this.#filling) {
+    while (this.#queue.size > this.#underWay.size + this.#filling) {
       if (this.#idle.length > 0) {
         this.#reuse(this.#idle.pop()!.instance)
         continue
       }
       if (this.#size >= this.#settings.max) return
-      const token = this.#promise()
+      const token = this.#countOn()
       this.#build(
-        () => this.#promised.delete(token),
+        () => this.#underWay.delete(token),
         (error) =>
-          this.#promised.delete(token)
+          this.#underWay.delete(token)
             ? this.#queue.first!.reject(error)
             : this.#onError(error, 'create'),
       )
@@ -194,17 +194,17 @@ export class Lender<T> {
     )
   }
 
-  #promise(): object {
+  #countOn(): object {
     const token = {}
-    this.#promised.add(token)
+    this.#underWay.add(token)
     this.#forgetSurplus()
     return token
   }
 
   /** When a waiter leaves, the oldest build is no longer counted on: it may be one that hangs. */
   #forgetSurplus(): void {
-    if (this.#promised.size > this.#queue.size)
-      this.#promised.delete(this.#promised.values().next().value!)
+    if (this.#underWay.size > this.#queue.size)
+      this.#underWay.delete(this.#underWay.values().next().value!)
   }
 
   #dispose(instance: T): void {

@@ -1,6 +1,6 @@
 import { isPending } from '../../lib/support/eventually.js'
 import { aFunction, check } from '../../lib/support/setup.js'
-import { Lender } from './instances.js'
+import { InstancePool } from './instances.js'
 import { type PoolOptions, poolSettings, type PoolStats } from './options.js'
 
 /**
@@ -11,7 +11,7 @@ import { type PoolOptions, poolSettings, type PoolStats } from './options.js'
  * const pdf = await pages.use((page) => page.pdf(), { signal })
  */
 export class Pool<T> {
-  readonly #lender: Lender<T>
+  readonly #instances: InstancePool<T>
 
   constructor(options: PoolOptions<T>) {
     const settings = poolSettings('new Pool(options)', options)
@@ -20,12 +20,12 @@ export class Pool<T> {
       process.emitWarning(`restmap: a pool's ${callback} failed`, {
         detail: error instanceof Error ? error.stack : undefined,
       })
-    this.#lender = new Lender({ ...settings, create: options.create }, warn)
-    this.#lender.fill().catch((error) => warn(error, 'create'))
+    this.#instances = new InstancePool({ ...settings, create: options.create }, warn)
+    this.#instances.fill().catch((error) => warn(error, 'create'))
   }
 
   get stats(): PoolStats {
-    return this.#lender.stats
+    return this.#instances.stats
   }
 
   /** Lends an instance to `work` until that has ended. `signal` ends only the wait for one. */
@@ -34,17 +34,17 @@ export class Pool<T> {
     options: { signal?: AbortSignal } = {},
   ): Promise<R> {
     options.signal?.throwIfAborted()
-    const loan = this.#lender.acquire(options)
+    const loan = this.#instances.acquire(options)
     const instance = isPending(loan) ? await loan : loan
     try {
       return await work(instance)
     } finally {
-      this.#lender.release(instance)
+      this.#instances.release(instance)
     }
   }
 
   /** Refuses waiters and newcomers. Resolves when every instance is back and disposed. */
   close(): Promise<void> {
-    return this.#lender.close()
+    return this.#instances.close()
   }
 }

@@ -1,10 +1,11 @@
 import type { FastifyInstance } from 'fastify'
-import { Lender } from './instances.js'
-import { type PoolOptions, poolSettings, type PoolStats } from './options.js'
+import { log } from '../../lib/map/log.js'
+import { ResourcePool } from '../../lib/map/pool.js'
+import { aClass, type ResourceClass } from '../../lib/map/resource.js'
 import { andThen } from '../../lib/support/eventually.js'
 import { check, SetupError, show } from '../../lib/support/setup.js'
-import { log } from '../../lib/map/log.js'
-import { aClass, type ResourceClass } from '../../lib/map/resource.js'
+import { InstancePool } from './instances.js'
+import { type PoolOptions, poolSettings, type PoolStats } from './options.js'
 
 export interface PooledOptions<T> extends Omit<PoolOptions<T>, 'create'> {
   /** Builds an instance. Default `new Class(app)`. */
@@ -17,14 +18,15 @@ export interface Pooled<Class = unknown> {
   readonly stats: PoolStats
 }
 
-export class PooledClass implements Pooled {
+class PooledClass extends ResourcePool implements Pooled {
   readonly Class: ResourceClass
   readonly #options: PooledOptions<object>
   readonly #settings: ReturnType<typeof poolSettings<object>>
   /** One for each app that maps this value, as when tests build an app again from one map. */
-  readonly #lenders = new Map<object, Lender<object>>()
+  readonly #pools = new Map<object, InstancePool<object>>()
 
   constructor(Class: ResourceClass, options: PooledOptions<object>) {
+    super()
     check("pooled()'s first argument", Class, aClass)
     this.#settings = poolSettings(`pooled(${Class.name}, options)`, options as PoolOptions<object>)
     this.Class = Class
@@ -33,15 +35,15 @@ export class PooledClass implements Pooled {
 
   get stats(): PoolStats {
     const total = { size: 0, idle: 0, inUse: 0, waiting: 0 }
-    for (const { stats } of this.#lenders.values()) {
+    for (const { stats } of this.#pools.values()) {
       for (const key of ['size', 'idle', 'inUse', 'waiting'] as const) total[key] += stats[key]
     }
     return total
   }
 
   /** The app's pool. The first call builds `min` instances. */
-  async open(scope: FastifyInstance): Promise<Lender<object>> {
-    const known = this.#lenders.get(scope.server)
+  async open(scope: FastifyInstance): Promise<InstancePool<object>> {
+    const known = this.#pools.get(scope.server)
     if (known) return known
     const { create = (app: FastifyInstance) => new this.Class(app) } = this.#options
     const built = (instance: object): object => {
@@ -50,24 +52,24 @@ export class PooledClass implements Pooled {
         `the create of pooled(${this.Class.name}) gave ${show(instance)}. Return the instance.`,
       )
     }
-    const lender = new Lender(
+    const pool = new InstancePool(
       { ...this.#settings, create: () => andThen(create(scope), built) },
       (err, callback) =>
         log(scope, `the ${callback} of pooled(${this.Class.name}) failed`, { err }),
     )
-    this.#lenders.set(scope.server, lender)
+    this.#pools.set(scope.server, pool)
     try {
-      await lender.fill()
+      await pool.fill()
     } catch (error) {
       await this.close(scope)
       throw error
     }
-    return lender
+    return pool
   }
 
   async close({ server }: FastifyInstance): Promise<void> {
-    await this.#lenders.get(server)?.close()
-    this.#lenders.delete(server)
+    await this.#pools.get(server)?.close()
+    this.#pools.delete(server)
   }
 }
 

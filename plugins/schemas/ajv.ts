@@ -6,7 +6,7 @@ import { toFieldErrors } from '../../lib/errors/issues.js'
 import { type Fields, isFields } from '../../lib/support/objects.js'
 import { perScope } from '../../lib/support/scope.js'
 import { IN_PLACE, mapSchemas, type SchemaObject } from './keywords.js'
-import { widest } from './narrow.js'
+import { allBranches } from './narrow.js'
 import { isReadOnly } from './prune.js'
 import { Refs } from './refs.js'
 import { isMultiple } from './scalars.js'
@@ -111,7 +111,7 @@ function forAjv(
   // No keyword here is async, and the promise of an async validator would be taken for a yes.
   delete copy.$async
   if (family?.nodes.has(node) && Array.isArray(node.required)) {
-    const layouts = here.map((one) => widest(family.of(one)))
+    const layouts = here.map((one) => allBranches(family.of(one)))
     copy.required = node.required.filter(
       (key) => !layouts.some((layout) => isReadOnly(layout.mentions(key))),
     )

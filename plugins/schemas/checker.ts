@@ -8,15 +8,15 @@ import { LimitExceeded } from '../../lib/errors/refusals.js'
 import type { Limits } from '../../lib/formats/depth.js'
 import { andThen, type Eventually, isPending } from '../../lib/support/eventually.js'
 import { isFields } from '../../lib/support/objects.js'
-import { kind } from '../../lib/support/setup.js'
 import type { Validators } from './ajv.js'
 import { cleanTests } from './clean.js'
-import { keysOf, type ResultFilter, resultFilter } from './filter.js'
+import { keysOf, resultFilter, type ResultFilter } from './filter.js'
 import { Fitter, type IsText } from './fit.js'
 import { mapSchemas, type SchemaObject } from './keywords.js'
 import { isStandard, jsonSchemaOf, keysShownBy } from './libraries/describe.js'
 import { validatorFor } from './libraries/zod-run.js'
-import { widest } from './narrow.js'
+import type { Markup } from './markup.js'
+import { allBranches } from './narrow.js'
 import { withoutDefaults } from './patch.js'
 import { prune, type Pruning } from './prune.js'
 import { type Shape, Shapes, type Side } from './shape.js'
@@ -31,7 +31,7 @@ export interface Checker {
   shape: Shape | undefined
   /** Whether a key at the top is the schema's to check. */
   declares(key: string): boolean
-  check(sent: unknown, isText: IsText): Eventually<Outcome>
+  check(sent: unknown, isText: IsText, markup?: Markup): Eventually<Outcome>
 }
 
 export interface Purpose {
@@ -43,11 +43,6 @@ export interface Purpose {
   isAnswer?: boolean
   limits?: Required<Limits>
 }
-
-export const aSchema = kind(
-  'a JSON Schema or a Standard Schema',
-  (value) => isStandard(value) || isFields(value),
-)
 
 export function shapeOf(schema: object, side: Side, { refs }: Validators): Shape | undefined {
   const json = jsonSchemaOf(schema, side)
@@ -67,12 +62,12 @@ export function checkerFor(given: object, validators: Validators, use: Purpose =
     shape,
     declares(key) {
       if (!shape) return bareKeys.includes(key)
-      return widest(shape).lists(key) || widest(shape).at(key)?.opaque === false
+      return allBranches(shape).lists(key) || allBranches(shape).at(key)?.opaque === false
     },
-    check(sent, isText) {
+    check(sent, isText, markup) {
       if (!isText && !shape?.family.isSpecial) return validate(sent)
-      const fitter = new Fitter(use.limits)
-      return validate(fitter.fit(shape, sent, isText), fitter.heldBack)
+      const fitter = new Fitter(use.limits, markup)
+      return validate(fitter.fit(shape, sent, isText), fitter)
     },
   }
 }
@@ -81,13 +76,13 @@ function writable({ readOnly, ...node }: SchemaObject): SchemaObject {
   return mapSchemas(node, writable)
 }
 
-type Step = (input: unknown, heldBack?: Fitter['heldBack']) => Eventually<Outcome>
+type Validator = (input: unknown, fitter?: Fitter) => Eventually<Outcome>
 
 function byAjv(
   badFields: (value: unknown) => BadField[] | undefined,
   shape: Shape,
   { isPatch, keep = [] }: Purpose,
-): Step {
+): Validator {
   const isClean = cleanTests('readOnly')(shape)
   return function validate(input) {
     if (isClean(input)) return { value: input, errors: badFields(input) }
@@ -104,7 +99,7 @@ function byLibrary(
   schema: StandardSchemaV1,
   shape: Shape | undefined,
   { isPatch, keep = [], isAnswer }: Purpose,
-): Step {
+): Validator {
   const run = validatorFor(schema)
   // These two drop undeclared keys by themselves, and know better than we which branch applies.
   const strips = ['zod', 'valibot'].includes(schema['~standard'].vendor)
@@ -115,12 +110,12 @@ function byLibrary(
       : undefined
   const mayRecurse = !shape || shape.family.has((node) => node.$ref)
 
-  return function validate(sent, heldBack) {
+  return function validate(sent, fitter) {
     if (mayRecurse && weigh(sent, 0) > MOST_WEIGHT) {
       throw new LimitExceeded('The input has too many values for how deeply they are nested.')
     }
     const input = !isClean || isClean(sent) ? sent : prune(shape!, sent, pruning)
-    return andThen(run(input, heldBack), (result) => {
+    return andThen(run(input, fitter), (result) => {
       if (result.issues) return { errors: onePerField(result.issues, toFieldError) }
       return { value: isPatch ? withoutDefaults(shape, input, result.value) : result.value }
     })

@@ -2,9 +2,9 @@
 // fast way to look: a tree of closures, built as values first reach each part of the schema.
 
 import type { Fields } from '../../lib/support/objects.js'
+import type { DeclaredKeys } from './declared-keys.js'
 import { tupleOf } from './keywords.js'
-import type { Layout } from './declared-keys.js'
-import { hasForks, widest } from './narrow.js'
+import { allBranches, hasForks } from './narrow.js'
 import type { Shape } from './shape.js'
 
 export type CleanTest = (value: unknown) => boolean
@@ -40,7 +40,7 @@ export function cleanTests(
     }
   }
 
-  function listTest(layout: Layout | undefined): CleanTest {
+  function listTest(layout: DeclaredKeys | undefined): CleanTest {
     if (!layout?.shape.get('type') || layout.shape.parts.some(tupleOf)) return () => false
     const test = testFor(layout.at(0))
     return (list) => {
@@ -49,7 +49,7 @@ export function cleanTests(
     }
   }
 
-  function fieldsTest(layout: Layout | undefined): CleanTest {
+  function fieldsTest(layout: DeclaredKeys | undefined): CleanTest {
     if (!layout) return () => false
     const keys = [...layout.keys]
     const inOrder = keys.map((key) => testFor(layout.at(key)))
@@ -74,9 +74,9 @@ export function cleanTests(
 }
 
 /** The layout for a type, if no value is needed to settle it, as under `User | null`. */
-function sole(shape: Shape, type: string): Layout | undefined {
+function sole(shape: Shape, type: string): DeclaredKeys | undefined {
   if (!shape.takes(type)) return undefined
-  if (!hasForks(shape)) return widest(shape)
+  if (!hasForks(shape)) return allBranches(shape)
   const [union, second] = shape.unions
   const [branch, other] = union?.filter((one) => one.takes(type)) ?? []
   const isBare = shape.parts.every(

@@ -1,39 +1,25 @@
 // Compiles an endpoint's schemas at start-up, and says what is wrong with them.
 
-import type { SchemaReader } from '../xml/document/read.js'
 import type { Endpoint } from '../../lib/map/endpoint.js'
 import { warn } from '../../lib/map/log.js'
 import { settingsOf } from '../../lib/map/settings.js'
-import { validatorsOf } from './ajv.js'
-import {
-  type Checker,
-  checkerFor,
-  type Output,
-  outputFor,
-  shapeOf,
-} from './checker.js'
-import type { SchemaObject } from './keywords.js'
-import {
-  hidesItsOutput,
-  isStandard,
-  offersJsonSchema,
-} from './libraries/describe.js'
-import { hasForks, widest } from './narrow.js'
-import { hasXmlRoot } from '../xml/by-schema/model.js'
-import { compileXml } from '../xml/by-schema/problems.js'
-import { schemaReader } from '../xml/by-schema/read.js'
-import { type SchemaWriter, schemaWriter } from '../xml/by-schema/write.js'
+import { memoize } from '../../lib/support/cache.js'
 import { SetupError } from '../../lib/support/setup.js'
+import { validatorsOf } from './ajv.js'
+import { type Checker, checkerFor, type Output, outputFor } from './checker.js'
+import type { SchemaObject } from './keywords.js'
+import { hidesItsOutput, isStandard, offersJsonSchema } from './libraries/describe.js'
+import { allBranches, hasForks } from './narrow.js'
 
 export interface Schemas {
   params: Checker | undefined
   body: Checker | undefined
   response: Output | undefined
-  xmlReader: SchemaReader | undefined
-  xmlWriter: SchemaWriter | undefined
 }
 
-export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
+export const schemasOf = memoize(compileSchemas)
+
+async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
   const { scope, resource, action, method, template } = endpoint
   const { yields, ...schemas } = endpoint.schemas
   // An item is filtered as a result is.
@@ -82,7 +68,7 @@ export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
   for (const part of isPatch ? (['params', 'body'] as const) : []) {
     const shape = { params, body }[part]?.shape
     const hidesDefaults = (node: SchemaObject): boolean =>
-      !!node['x-restmap-transform'] && widest(shape!.family.of(node)).defaults.length > 0
+      !!node['x-restmap-transform'] && allBranches(shape!.family.of(node)).defaults.length > 0
     if (!shape?.family.has(hidesDefaults)) continue
     const problem = `${where} transforms an object that has defaults, so its defaults would overwrite data on PATCH. Give PATCH a schema without defaults.`
     const isWhole = shape.parts.some(hidesDefaults) && !hasForks(shape)
@@ -108,28 +94,5 @@ export async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
       `${where}.${nameOf(part)} fails to give its JSON Schema, so text is not fitted to it and "writeOnly" is not seen. Convert it by hand to see why.`,
     )
   }
-  // A released program may have such a schema, and gets the Rails dialect as it did.
-  const report =
-    (part: string) =>
-    (problem: string): void =>
-      warn(
-        scope,
-        `in the XML of ${resource.label}, schemas.${action}.${nameOf(part)}, ${problem}. Until then, it has the Rails dialect.`,
-      )
-  const xmlReader = compileXml(
-    (body ?? params)?.shape,
-    (model) => schemaReader(model, isPatch),
-    report(body ? 'body' : 'params'),
-  )
-  const ofPut =
-    isPatch && schemas.patch && !xmlReader && !body ? resource.schemas[action]!.params : undefined
-  if (ofPut && hasXmlRoot(shapeOf(ofPut, 'input', validators)))
-    report('patch')('the root has no name, though that of "params" has. Give it the same "xml"')
-  return {
-    params,
-    body,
-    response,
-    xmlReader,
-    xmlWriter: compileXml(response?.shape, schemaWriter, report('response')),
-  }
+  return { params, body, response }
 }

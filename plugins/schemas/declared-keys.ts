@@ -8,7 +8,7 @@ type Place = string | number
 
 /** The branches of a fork that count. */
 export interface Choice {
-  layouts: Layout[]
+  layouts: DeclaredKeys[]
   /** Whether only what they all declare is declared. */
   shared?: boolean
   /** Whether it is an `if`'s, which never makes an object open. */
@@ -17,7 +17,7 @@ export interface Choice {
 
 let lastId = 0
 
-export class Layout {
+export class DeclaredKeys {
   readonly id = ++lastId
   readonly shape: Shape
   /** The keys that are listed by name, in the schema's order. */
@@ -27,14 +27,14 @@ export class Layout {
   readonly defaults: [string, unknown][]
   readonly #choices: Choice[]
   /** Schemas that may not hold, but whose keys count as declared. */
-  readonly #hints: Layout[]
+  readonly #hints: DeclaredKeys[]
   readonly #named: Set<string>
   readonly #hasPatterns: boolean
   readonly tupleLength: number
   readonly #known = new Map<Place | undefined, Shape | undefined>()
   readonly #mentioned = new Map<Place | undefined, Shape | undefined>()
 
-  constructor(shape: Shape, choices: Choice[], hints: Layout[]) {
+  constructor(shape: Shape, choices: Choice[], hints: DeclaredKeys[]) {
     const { parts } = shape
     const inner = [...choices.flatMap(({ layouts }) => layouts), ...hints]
     this.shape = shape

@@ -4,7 +4,7 @@
 import { type Fields, isFields, setField } from '../../lib/support/objects.js'
 import { cleanTests } from './clean.js'
 import { fieldOf, Matcher } from './matcher.js'
-import { narrow, widest } from './narrow.js'
+import { allBranches, narrow } from './narrow.js'
 import type { Shape } from './shape.js'
 
 export type ResultFilter = (result: unknown) => unknown
@@ -54,7 +54,7 @@ function walk(
   const value = matcher.view(result, key)
   if (typeof value !== 'object' || value === null) return value
   const layout = shape && narrow(shape, value, matcher)
-  const secrets = anywhere && widest(anywhere)
+  const secrets = anywhere && allBranches(anywhere)
 
   if (Array.isArray(value)) {
     // Under an object's schema, each item is held to that.
@@ -72,7 +72,7 @@ function walk(
   }
   // Under a list's schema, an object is held to an item's.
   if (shape && !shape.takes('object') && shape.takes('array')) {
-    const item = widest(shape).at(0)
+    const item = allBranches(shape).at(0)
     return item?.takes('object') && !item.opaque
       ? walk(item, secrets?.mentions(0), value, key, how, depth + 1)
       : {}

@@ -1,21 +1,21 @@
 // XML and forms have several ways to hold a list in an object.
 
-import { markEmpty, notesOn, wasEmpty } from './markup.js'
 import { type Fields, isFields } from '../../lib/support/objects.js'
-import { widest } from './narrow.js'
+import type { Markup } from './markup.js'
+import { allBranches } from './narrow.js'
 import type { Shape } from './shape.js'
 
 export const wantsList = (shape: Shape): boolean => shape.takes('array') && !shape.takes('object')
 
 /** An object where a list is wanted: numbered items, the one item, or a wrapper around the items. */
-export function itemsOf(shape: Shape, fields: Fields): unknown[] | undefined {
+export function itemsOf(shape: Shape, fields: Fields, markup?: Markup): unknown[] | undefined {
   const keys = Object.keys(fields)
   if (keys.every((key) => /^\d+$/.test(key)))
     return keys.sort((a, b) => Number(a) - Number(b)).map((key) => fields[key])
 
-  const { attributes = [], isDocument } = notesOn(fields) ?? {}
+  const { attributes = [], isDocument } = markup?.of(fields) ?? {}
   const [child, second] = keys.slice(attributes.length)
-  const item = widest(shape).at(0)
+  const item = allBranches(shape).at(0)
   if (child === '#text' || (item && isItem(item, fields, second === undefined ? child : undefined)))
     return [fields]
   // A wrapper's attributes are not items.
@@ -25,14 +25,14 @@ export function itemsOf(shape: Shape, fields: Fields): unknown[] | undefined {
   const inner = fields[child]
   if (Array.isArray(inner)) return inner
   if (isFields(inner)) {
-    const isMereAttributes = Object.keys(inner).length === notesOn(inner)?.attributes?.length
+    const isMereAttributes = Object.keys(inner).length === markup?.of(inner)?.attributes?.length
     return (isMereAttributes || (item && wantsList(item))) && !isDocument
       ? [inner]
-      : itemsOf(shape, inner)
+      : itemsOf(shape, inner, markup)
   }
   if (isDocument && String(inner ?? '').trim() === '') return []
   const list = [inner]
-  if (wasEmpty(fields, child)) markEmpty(list, 0)
+  if (markup?.wasEmpty(fields, child)) markup.markEmpty(list, 0)
   return list
 }
 
@@ -45,7 +45,7 @@ function isItem(item: Shape, fields: Fields, sole: string | undefined): boolean 
   const keys = Object.keys(fields)
   if (item.opaque) return keys.length > 1
   if (!item.takes('object')) return false
-  const layout = widest(item)
+  const layout = allBranches(item)
   if (sole !== undefined && typeof fields[sole] === 'object')
     return layout.keys.has(sole) || (keys.length > 1 && !!layout.at(sole))
   return keys.some((key) => layout.at(key))

@@ -5,15 +5,14 @@
 import { LimitExceeded } from '../../lib/errors/refusals.js'
 import { DEFAULT_LIMITS, type Limits, tooMany } from '../../lib/formats/depth.js'
 import { readJson } from '../../lib/formats/json.js'
-import { fileOf } from '../form/multipart.js'
-import { notesOn, wasEmpty } from './markup.js'
 import { readDecimal, readInteger } from '../../lib/formats/numbers.js'
 import { type Fields, isFields, setField } from '../../lib/support/objects.js'
+import { fileOf } from '../form/multipart.js'
 import { itemsOf, wantsList } from './fit-list.js'
 import { tupleOf } from './keywords.js'
-import type { Layout } from './declared-keys.js'
+import type { Markup } from './markup.js'
 import { Matcher } from './matcher.js'
-import { narrow, widest } from './narrow.js'
+import { allBranches, narrow } from './narrow.js'
 import { readings } from './scalars.js'
 import type { Shape } from './shape.js'
 
@@ -23,13 +22,16 @@ export type IsText = boolean | ((key: string) => boolean)
 export class Fitter {
   /** The text that was left alone for a `preprocess`, to be fitted after it. */
   heldBack: Map<unknown, IsText> | undefined
-  readonly #text = new Matcher('text')
+  readonly #markup: Markup | undefined
+  readonly #text: Matcher
   readonly #json = new Matcher('json')
   #wrapping: Shape[] = []
   readonly #limits: Required<Limits>
   #pieces = 0
 
-  constructor(limits = DEFAULT_LIMITS) {
+  constructor(limits = DEFAULT_LIMITS, markup?: Markup) {
+    this.#markup = markup
+    this.#text = new Matcher('text', markup)
     this.#limits = limits
   }
 
@@ -98,7 +100,9 @@ export class Fitter {
       this.#wrapping.pop()
       return list
     }
-    return widest(shape).keys.has('#text') ? this.#object(shape, { '#text': value }, true) : value
+    return allBranches(shape).keys.has('#text')
+      ? this.#object(shape, { '#text': value }, true)
+      : value
   }
 
   #fromJson(shape: Shape, text: string): unknown {
@@ -112,17 +116,16 @@ export class Fitter {
 
   #object(shape: Shape, fields: Fields, isText: IsText): unknown {
     if (isText === true) {
-      const attributes = notesOn(fields)?.attributes
+      const attributes = this.#markup?.of(fields)?.attributes
       const isNil = attributes?.includes('nil') && /^(?:nil|1)$/.test(String(fields.nil))
-      if (isNil && shape.takes('null') && !widest(shape).keys.has('nil')) return null
+      if (isNil && shape.takes('null') && !allBranches(shape).keys.has('nil')) return null
       if (!shape.takes('object')) {
-        if (shape.takes('array')) return this.#list(shape, itemsOf(shape, fields), true, fields)
+        if (shape.takes('array'))
+          return this.#list(shape, itemsOf(shape, fields, this.#markup), true, fields)
         return attributes ? this.#textOf(shape, fields, attributes) : fields
       }
     }
     const layout = narrow(shape, fields, isText ? this.#text : this.#json)
-    if (typeof isText === 'function' && !shape.family.isSpecial)
-      return this.#someKeys(layout, fields, isText)
     const fitted: Fields = {}
     for (const key of Object.keys(fields)) {
       const value = this.#held(
@@ -132,22 +135,14 @@ export class Fitter {
         typeof isText === 'function' ? isText(key) : isText,
       )
       if (value !== undefined) setField(fitted, key, value)
-      else if (layout.requires(key) && wasEmpty(fields, key) && layout.at(key)?.takes('object'))
+      else if (
+        layout.requires(key) &&
+        this.#markup?.wasEmpty(fields, key) &&
+        layout.at(key)?.takes('object')
+      )
         setField(fitted, key, {})
     }
     return shape.native === 'map' ? new Map(Object.entries(fitted)) : fitted
-  }
-
-  /** A path's variable beside a JSON body, say. The rest is copied as it is, in one step. */
-  #someKeys(layout: Layout, fields: Fields, isText: (key: string) => boolean): Fields {
-    const fitted = { ...fields }
-    for (const key of Object.keys(fields)) {
-      if (!isText(key)) continue
-      const value = this.#held(layout.at(key), fields, key, true)
-      if (value === undefined) delete fitted[key]
-      else fitted[key] = value
-    }
-    return fitted
   }
 
   /** Where a scalar is wanted, an element's attributes are undeclared keys. */
@@ -160,7 +155,12 @@ export class Fitter {
 
   #held(shape: Shape | undefined, holder: object, key: string | number, isText: boolean): unknown {
     const value = (holder as Fields)[key]
-    if (value !== null || !shape || !wasEmpty(holder, key) || this.#text.admits(shape, null))
+    if (
+      value !== null ||
+      !shape ||
+      !this.#markup?.wasEmpty(holder, key) ||
+      this.#text.admits(shape, null)
+    )
       return this.fit(shape, value, isText)
     if (shape.mayBe(isPreprocessed)) return this.fit(shape, '', true)
     return this.#text.admits(shape, '')
@@ -196,7 +196,7 @@ export class Fitter {
       typeof item === 'string' && item.includes(',')
     if (!list.some(hasCommas)) return list
     const isTuple = shape.mayBe((one) => one.parts.some(tupleOf))
-    const first = isTuple && list.length > 1 ? undefined : widest(shape).at(0)
+    const first = isTuple && list.length > 1 ? undefined : allBranches(shape).at(0)
     const isFreeText = (one: Shape): boolean =>
       one.unions.length === 0 &&
       one.takes('string') &&
@@ -219,6 +219,6 @@ export class Fitter {
 const isPreprocessed = (shape: Shape): boolean => shape.preprocessed
 
 function isJsonFor(shape: Shape, text: string): boolean {
-  if (text.startsWith('{')) return shape.takes('object') && !widest(shape).keys.has('#text')
-  return text.startsWith('[') && shape.takes('array') && !widest(shape).at(0)?.takes('string')
+  if (text.startsWith('{')) return shape.takes('object') && !allBranches(shape).keys.has('#text')
+  return text.startsWith('[') && shape.takes('array') && !allBranches(shape).at(0)?.takes('string')
 }

@@ -1,141 +1,132 @@
-// From what a request sent to the `params` and `body` that its action gets.
+// From what a request sent to the checked `params` and `body` that its action gets.
+//
+//   PUT /books/7?dry=1  {"title":"Emma"}   ─►   params { title: 'Emma', dry: true, id: 7 }
+//
+// The path and the query are text, and are fitted to the schema. A JSON body is not.
 
-import { type BadField, pathTo, withPath } from '../../lib/errors/field-error.js'
+import { pathTo, withPath } from '../../lib/errors/field-error.js'
 import { Invalid } from '../../lib/errors/invalid.js'
 import { onePerField } from '../../lib/errors/issues.js'
-import type { Limits } from '../../lib/formats/depth.js'
-import { nestFields } from '../form/multipart.js'
-import { copyNotes } from './markup.js'
+import type { Exchange } from '../../lib/request/exchange.js'
+import { mergeParams } from '../../lib/request/params.js'
+import { andThen, type Eventually } from '../../lib/support/eventually.js'
+import { type Fields, isFields, setField } from '../../lib/support/objects.js'
 import type { Checker, Outcome } from './checker.js'
 import type { IsText } from './fit.js'
+import type { Markup } from './markup.js'
 import { Matcher } from './matcher.js'
 import { narrow } from './narrow.js'
 import { refuseUnusable } from './unusable.js'
-import { andThen, type Eventually } from '../../lib/support/eventually.js'
-import { type Fields, isFields, setField } from '../../lib/support/objects.js'
-import type { Exchange } from '../../lib/request/exchange.js'
-import { mergeParams, readQuery } from '../../lib/request/params.js'
 
-interface InputRules {
-  variables: readonly string[]
-  limits: Required<Limits>
-  params: Checker | undefined
-  body: Checker | undefined
+/** A request's input as it arrived. */
+interface Sent {
+  exchange: Exchange
+  body: unknown
+  query: Fields | undefined
+  markup: Markup | undefined
 }
 
+const METHODS_WITH_BODY = ['POST', 'PUT', 'PATCH']
+
 export class Inputs {
-  readonly #rules: InputRules
+  readonly #variables: readonly string[]
+  readonly #params: Checker | undefined
+  readonly #body: Checker | undefined
 
-  constructor(rules: InputRules) {
-    this.#rules = rules
+  constructor(variables: readonly string[], params?: Checker, body?: Checker) {
+    this.#variables = variables
+    this.#params = params
+    this.#body = body
   }
 
-  /** Sets `params` and `body` on the exchange, or throws a 400 or a 422. */
-  read(exchange: Exchange): Eventually<void> {
-    const { variables, limits, params, body } = this.#rules
-    const { request } = exchange
-    let sent = request.body
-    // @fastify/multipart has a parser of its own, and its fields are text too.
-    if (sent !== undefined && !exchange.parsed && request.mediaType === 'multipart/form-data') {
-      sent = nestFields(sent, limits)
-      exchange.parsed = 'text'
-    }
-    const query = readQuery(request.url, limits)
-    exchange.params = mergeParams(sent, query, request.params as Fields, variables)
-    if (params || body) return this.#check(exchange, sent, query)
-    exchange.body = sent
-  }
+  /** Sets `params` and `body` on the exchange, or throws a 422. */
+  check(exchange: Exchange, body: unknown, query: Fields | undefined): Eventually<void> {
+    const { isText = false, notes } = exchange.parsed ?? {}
+    const sent = { exchange, body, query, markup: notes as Markup | undefined }
+    if (!this.#body) refuseUnusable(body, this.#params!.shape, this.#variables)
+    else if (query) this.#dropBodyKeys(sent, query)
 
-  #check(exchange: Exchange, sent: unknown, query: Fields | undefined): Eventually<void> {
-    const { variables, params, body } = this.#rules
-    if (!body) refuseUnusable(sent, params!.shape, variables)
-    else if (query) this.#dropBodyKeys(exchange.params!, sent, query)
-
-    return andThen(body?.check(sent, exchange.parsed === 'text'), (ofBody) =>
-      andThen(params && this.#checkParams(params, exchange, sent, query), (ofParams) => {
-        if (ofBody?.errors || ofParams?.errors) {
-          const inUrl = (key: string): boolean =>
-            variables.includes(key) ||
-            (!(isFields(sent) && Object.hasOwn(sent, key)) &&
-              (!!body || Object.hasOwn(query ?? {}, key) || !/^P/.test(exchange.request.method)))
-          const all = [
-            ...(ofBody?.errors ?? []),
-            ...(ofParams?.errors ?? []).map((error) => locate(error, inUrl)),
-          ]
-          throw new Invalid({}, { errors: onePerField(all, (error) => error) })
-        }
-        const checked = ofBody?.value
-        if (ofParams) exchange.params = ofParams.value as Fields
-        else {
-          // Of the body, only what passed its schema is merged.
-          const fields = !isFields(checked) ? query : query ? { ...query, ...checked } : checked
-          exchange.params = mergeParams(
-            fields,
-            undefined,
-            exchange.request.params as Fields,
-            variables,
-          )
-        }
-        exchange.body = ofBody ? checked : sentPart(exchange.params!, sent)
+    return andThen(this.#body?.check(body, isText, sent.markup), (ofBody) =>
+      andThen(this.#params && this.#checkParams(this.#params, sent, isText), (ofParams) => {
+        if (ofBody?.errors || ofParams?.errors) throw this.#invalid(sent, ofBody, ofParams)
+        exchange.params = ofParams ? (ofParams.value as Fields) : this.#merge(sent, ofBody!.value)
+        exchange.body = ofBody ? ofBody.value : sentPart(exchange.params, body)
       }),
     )
   }
 
+  /** Without a schema for `params`: of the body, only what passed its own is merged. */
+  #merge({ exchange, query }: Sent, body: unknown): Fields {
+    let fields = query
+    if (isFields(body)) fields = query ? { ...query, ...body } : body
+    return mergeParams(fields, undefined, exchange.request.params as Fields, this.#variables)
+  }
+
   /** A key of the body's schema must not come by the query, where that schema cannot see it. */
-  #dropBodyKeys(merged: Fields, sent: unknown, query: Fields): void {
-    const { variables, params, body } = this.#rules
+  #dropBodyKeys({ exchange, body }: Sent, query: Fields): void {
     for (const key of Object.keys(query)) {
-      if (!body!.declares(key) || params?.declares(key) || variables.includes(key)) continue
+      if (!this.#body!.declares(key)) continue
+      if (this.#params?.declares(key) || this.#variables.includes(key)) continue
       delete query[key]
-      if (!(isFields(sent) && Object.hasOwn(sent, key))) delete merged[key]
+      if (!hasKey(body, key)) delete exchange.params![key]
     }
   }
 
-  #checkParams(
-    checker: Checker,
-    exchange: Exchange,
-    sent: unknown,
-    query: Fields | undefined,
-  ): Eventually<Outcome> {
-    const { variables } = this.#rules
+  #checkParams(checker: Checker, sent: Sent, isBodyText: boolean): Eventually<Outcome> {
+    const { exchange, body, query, markup } = sent
+    const variables = this.#variables
     const merged = exchange.params!
-    const allText = exchange.parsed === 'text' || !isFields(sent)
-    if (variables.length === 0 && (allText || !query)) return checker.check(merged, allText)
+    const { shape } = checker
 
     // A path variable that the schema leaves out is neither checked nor dropped.
-    const { shape } = checker
-    const layout = shape && narrow(shape, merged, new Matcher('text'))
-    const aside = variables.filter((name) => layout && !layout.lists(name))
+    const declared = shape && variables.length > 0 && narrow(shape, merged, new Matcher('text'))
+    const aside = declared ? variables.filter((name) => !declared.lists(name)) : []
     const input = aside.length > 0 ? without(merged, aside) : merged
-    const isText: IsText =
-      allText || ((key) => !Object.hasOwn(sent, key) || variables.includes(key))
-    return andThen(checker.check(input, isText), (outcome) => {
-      const { value } = outcome
+
+    let isText: IsText = isBodyText || !isFields(body)
+    if (!isText && (query || variables.length > 0))
+      isText = (key) => !hasKey(body, key) || variables.includes(key)
+    if (isFields(body)) markup?.share(body, input)
+
+    return andThen(checker.check(input, isText, markup), (outcome) => {
+      const { value, errors } = outcome
       if (!isFields(value)) return outcome
-      const path = exchange.request.params as Fields
       const lost = variables.filter((name) => aside.includes(name) || !Object.hasOwn(value, name))
       if (lost.length === 0) return outcome
-      // A copy, since the library's output may be frozen.
-      const whole = { ...value }
-      for (const name of lost) whole[name] = path[name]
-      return { value: whole, errors: outcome.errors }
+      const whole = { ...value } // the library's output may be frozen
+      for (const name of lost) whole[name] = merged[name]
+      return { value: whole, errors }
     })
   }
+
+  #invalid(sent: Sent, ofBody: Outcome | undefined, ofParams: Outcome | undefined): Invalid {
+    const located = (ofParams?.errors ?? []).map((error) => {
+      const [key, ...inner] = pathTo(error.pointer)
+      if (key === undefined || this.#sourceOf(String(key), sent) === 'body') return error
+      const keys = typeof inner.at(-1) === 'number' ? inner.slice(0, -1) : inner
+      return withPath(error, { parameter: key + keys.map((one) => `[${one}]`).join('') })
+    })
+    const all = [...(ofBody?.errors ?? []), ...located]
+    return new Invalid({}, { errors: onePerField(all, (error) => error) })
+  }
+
+  /** Where a key of `params` came from or, if it is missing, where it belongs. */
+  #sourceOf(key: string, { exchange, body, query }: Sent): 'path' | 'body' | 'query' {
+    if (this.#variables.includes(key)) return 'path'
+    if (hasKey(body, key)) return 'body'
+    if (hasKey(query, key) || this.#body) return 'query'
+    return METHODS_WITH_BODY.includes(exchange.request.method) ? 'body' : 'query'
+  }
+}
+
+function hasKey(fields: unknown, key: string): boolean {
+  return isFields(fields) && Object.hasOwn(fields, key)
 }
 
 function without(fields: Fields, keys: string[]): Fields {
   const rest: Fields = {}
   for (const key of Object.keys(fields)) if (!keys.includes(key)) setField(rest, key, fields[key])
-  copyNotes(fields, rest)
   return rest
-}
-
-/** Says which parameter of the URL a bad field is, if it is one. */
-function locate(error: BadField, inUrl: (key: string) => boolean): BadField {
-  const [key, ...inner] = pathTo(error.pointer)
-  if (key === undefined || !inUrl(String(key))) return error
-  const keys = typeof inner.at(-1) === 'number' ? inner.slice(0, -1) : inner
-  return withPath(error, { parameter: key + keys.map((one) => `[${one}]`).join('') })
 }
 
 /** The checked values of the keys that the body sent. */

@@ -1,7 +1,10 @@
-// What XML's data does not show, but a schema needs to know, is noted beside it. `<a/>` and
+// What a document's markup said, that its data does not show but a schema needs to know. `<a/>` and
 // `<a nil="true"/>` both read as null, and an attribute and a child both read as a key.
+// The parser hands this over with the body.
 
-interface Notes {
+import { cached } from '../../lib/support/cache.js'
+
+interface Marks {
   /** The keys or indexes whose null was an element with nothing in it. */
   empty?: Set<string | number>
   /** The keys that were attributes. */
@@ -10,25 +13,30 @@ interface Notes {
   isDocument?: boolean
 }
 
-const notes = new WeakMap<object, Notes>()
+export class Markup {
+  readonly #marks = new Map<object, Marks>()
 
-export function note(holder: object): Notes {
-  return notes.get(holder) ?? notes.set(holder, {}).get(holder)!
-}
+  of(holder: object): Marks | undefined {
+    return this.#marks.get(holder)
+  }
 
-export function notesOn(holder: object): Notes | undefined {
-  return notes.get(holder)
-}
+  mark(holder: object): Marks {
+    return cached(this.#marks, holder, () => ({}))
+  }
 
-export function markEmpty(holder: object, key: string | number): void {
-  ;(note(holder).empty ??= new Set()).add(key)
-}
+  markEmpty(holder: object, key: string | number): void {
+    const marks = this.mark(holder)
+    marks.empty ??= new Set()
+    marks.empty.add(key)
+  }
 
-export function wasEmpty(holder: object, key: string | number): boolean {
-  return notes.get(holder)?.empty?.has(key) ?? false
-}
+  wasEmpty(holder: object, key: string | number): boolean {
+    return this.#marks.get(holder)?.empty?.has(key) ?? false
+  }
 
-export function copyNotes(from: object, to: object): void {
-  const found = notes.get(from)
-  if (found) notes.set(to, found)
+  /** Says of a copy what is known of the original. */
+  share(original: object, copy: object): void {
+    const marks = this.#marks.get(original)
+    if (marks) this.#marks.set(copy, marks)
+  }
 }

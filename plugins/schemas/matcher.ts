@@ -2,9 +2,9 @@
 // since they are about to be dropped. Whether input is valid is still the validator's business.
 
 import { isDeepStrictEqual } from 'node:util'
-import { wasEmpty } from './markup.js'
 import { type Fields, isFields, jsonView } from '../../lib/support/objects.js'
 import { isNever, listedAt, restAt, type SchemaObject } from './keywords.js'
+import type { Markup } from './markup.js'
 import { readings, withinBounds } from './scalars.js'
 import { partTakes, type Shape, typeOf } from './shape.js'
 
@@ -16,17 +16,19 @@ export class Matcher {
   /** Without it, unions within unions would take exponential time. */
   #known: Map<object, Map<Shape, boolean>> | undefined
   #views: Map<object, unknown> | undefined
+  readonly #markup: Markup | undefined
   readonly #takesNulls: boolean
   #lenient: Matcher | undefined
 
-  constructor(origin: Origin, takesNulls = false) {
+  constructor(origin: Origin, markup?: Markup, takesNulls = false) {
+    this.#markup = markup
     this.origin = origin
     this.#takesNulls = takesNulls
   }
 
   /** For a result that fits no branch: a null column is let pass wherever it is no tag. */
   get lenient(): Matcher {
-    return (this.#lenient ??= new Matcher(this.origin, true))
+    return (this.#lenient ??= new Matcher(this.origin, undefined, true))
   }
 
   /** A result as it will be written. `toJSON` is called once. */
@@ -138,7 +140,7 @@ export class Matcher {
         // A database gives null for an optional field.
         const isAbsent =
           value === null &&
-          (this.origin === 'result' ? !required.includes(key) : wasEmpty(fields, key))
+          (this.origin === 'result' ? !required.includes(key) : this.#markup?.wasEmpty(fields, key))
         return isAbsent || this.#fitsAt(shape, part, key, value)
       }),
     )

@@ -1,21 +1,21 @@
 // Settles a shape's unions and conditions for one list or object.
 
 import type { Fields } from '../../lib/support/objects.js'
-import { type Choice, Layout } from './declared-keys.js'
+import { type Choice, DeclaredKeys } from './declared-keys.js'
 import { fieldOf, isTag, type Matcher } from './matcher.js'
 import { type Shape, typeOf } from './shape.js'
 
 const MOST_LAYOUTS = 256
 
 /** The layout with every branch in it: all that the schema says anywhere. */
-export function widest(shape: Shape): Layout {
-  const known = shape.layouts.get('widest') as Layout | undefined
+export function allBranches(shape: Shape): DeclaredKeys {
+  const known = shape.layouts.get('allBranches') as DeclaredKeys | undefined
   return (
     known ??
-    layoutOf(shape, 'widest', () => [
-      ...shape.unions.map((branches) => ({ layouts: branches.map(widest) })),
+    layoutOf(shape, 'allBranches', () => [
+      ...shape.unions.map((branches) => ({ layouts: branches.map(allBranches) })),
       ...shape.conditions.map((one) => ({
-        layouts: [one.then, one.else].map(widest),
+        layouts: [one.then, one.else].map(allBranches),
         conditional: true,
       })),
     ])
@@ -27,9 +27,10 @@ export function hasForks(shape: Shape): boolean {
 }
 
 /** The layout of the branches that a value fits. */
-export function narrow(shape: Shape, value: object, matcher: Matcher): Layout {
-  if (!hasForks(shape)) return widest(shape)
-  const settle = (branches: Shape[]): Layout[] => branches.map((one) => narrow(one, value, matcher))
+export function narrow(shape: Shape, value: object, matcher: Matcher): DeclaredKeys {
+  if (!hasForks(shape)) return allBranches(shape)
+  const settle = (branches: Shape[]): DeclaredKeys[] =>
+    branches.map((one) => narrow(one, value, matcher))
   const choices: Choice[] = [
     ...shape.unions.map((branches) => {
       const { chosen, shared } = choose(branches, value, matcher)
@@ -72,15 +73,15 @@ function choose(
 }
 
 function bearsTagOf(branch: Shape, fields: Fields, matcher: Matcher): boolean {
-  const layout = widest(branch)
+  const layout = allBranches(branch)
   const tags = [...layout.keys].filter(
     (key) => fieldOf(fields, key) !== undefined && isTag(layout.at(key)),
   )
   return tags.length > 0 && tags.every((key) => matcher.fits(layout.at(key)!, fields[key]))
 }
 
-function layoutOf(shape: Shape, key: string, choices: () => Choice[]): Layout {
-  const known = shape.layouts as Map<string, Layout>
+function layoutOf(shape: Shape, key: string, choices: () => Choice[]): DeclaredKeys {
+  const known = shape.layouts as Map<string, DeclaredKeys>
   let layout = known.get(key)
   if (layout) return layout
   if (known.size >= MOST_LAYOUTS) known.clear()
@@ -93,6 +94,6 @@ function layoutOf(shape: Shape, key: string, choices: () => Choice[]): Layout {
       .flatMap((part) => part['x-restmap-maybe'] ?? [])
       .map((node) => shape.family.of(node)),
   ]
-  known.set(key, (layout = new Layout(shape, choices(), hints.map(widest))))
+  known.set(key, (layout = new DeclaredKeys(shape, choices(), hints.map(allBranches))))
   return layout
 }

@@ -4,7 +4,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { type Fields, isFields, setField } from '../../lib/support/objects.js'
 import { Matcher } from './matcher.js'
-import { narrow, widest } from './narrow.js'
+import { allBranches, narrow } from './narrow.js'
 import type { Shape } from './shape.js'
 
 export function withoutDefaults(root: Shape | undefined, input: unknown, output: unknown): unknown {
@@ -37,7 +37,7 @@ export function withoutDefaults(root: Shape | undefined, input: unknown, output:
           !!field?.get('x-restmap-fresh') ||
           (preset !== undefined && isDeepStrictEqual(preset, value[key]))
         )
-      return preset !== undefined || widest(shape).lists(key)
+      return preset !== undefined || allBranches(shape).lists(key)
     }
     const kept: Fields = {}
     let changed = false

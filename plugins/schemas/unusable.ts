@@ -1,7 +1,7 @@
 import { pointerTo } from '../../lib/errors/field-error.js'
 import { Invalid } from '../../lib/errors/invalid.js'
 import { isFields } from '../../lib/support/objects.js'
-import { widest } from './narrow.js'
+import { allBranches } from './narrow.js'
 import type { Shape } from './shape.js'
 
 /**
@@ -14,7 +14,7 @@ export function refuseUnusable(
   variables: readonly string[],
 ): void {
   if (body === undefined || shape?.preprocessed) return
-  const declares = (key: string): boolean => !!widest(shape!).at(key)
+  const declares = (key: string): boolean => !!allBranches(shape!).at(key)
 
   if (isFields(body)) {
     const [wrapper, second] = Object.keys(body)
@@ -29,7 +29,7 @@ export function refuseUnusable(
 
   // Bytes, or what a parser made of them, are for `request.body`.
   if (typeof body === 'object' && !Array.isArray(body)) return
-  const onlyPath = shape && [...widest(shape).keys].every((key) => variables.includes(key))
+  const onlyPath = shape && [...allBranches(shape).keys].every((key) => variables.includes(key))
   if (onlyPath) return
   throw invalid(
     [],

@@ -18,7 +18,7 @@ export interface Encoder {
 const BATCH_LENGTH = 16_384
 const HEARTBEAT_MS = 15_000
 
-export class Outflow extends Readable {
+export class BodyStream extends Readable {
   readonly #source: Source
   readonly #encoder: Encoder
   readonly #isLive: boolean

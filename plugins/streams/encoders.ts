@@ -1,15 +1,14 @@
 // How a stream's items are written: as chunks that the app made, or under `yields` as values.
 
 import { expected, isAbort } from '../../lib/errors/convert.js'
-import { EVENT_STREAM, ServerEvent } from './events.js'
 import { writeJson } from '../../lib/formats/json.js'
 import { type Format, type ListWriter, render } from '../../lib/formats/offer.js'
 import type { Endpoint } from '../../lib/map/endpoint.js'
 import type { Exchange } from '../../lib/request/exchange.js'
 import { logFailure, report } from '../../lib/request/report.js'
-import type { SchemaWriter } from '../xml/by-schema/write.js'
-import { apology, writeErrorBody } from '../../lib/response/error-body.js'
+import { apology, writeErrorBody } from '../../lib/rescue/error-body.js'
 import type { Encoder } from './body-stream.js'
+import { EVENT_STREAM, ServerEvent } from './events.js'
 
 export const JSON_LINES = ['application/x-ndjson', 'application/jsonl']
 
@@ -28,10 +27,10 @@ export const CHUNKS: Encoder = {
 }
 
 /** An item as it may be shown. */
-export function shownItem({ filterResult }: Exchange, item: unknown): unknown {
+export function shownItem({ plan }: Exchange, item: unknown): unknown {
   const data = item instanceof ServerEvent ? item.data : item
   if (data instanceof Error) throw data
-  return filterResult ? filterResult(data) : data
+  return plan!.filterResult ? plan!.filterResult(data) : data
 }
 
 export function valueEncoder(exchange: Exchange, format: Format): Encoder {
@@ -77,24 +76,8 @@ function errorEvent(exchange: Exchange, thrown: Error): string {
   return `event: error\ndata: ${writeErrorBody(exchange, error, stack, writeJson)}\n\n`
 }
 
-/** The types that an action offers beside those of its scope. */
-export function ownTypes({ schemas, route }: Endpoint): string[] {
-  const streamed =
-    schemas.yields !== undefined ? STREAM_TYPES : 'sse' in route ? [EVENT_STREAM] : []
-  return [...new Set([...(schemas.produces ?? []), ...streamed])]
-}
-
-/** Our own XML format, as an action's schema has it. One that the app put in its place stays. */
-export function bySchema(format: Format, write: SchemaWriter, isItem: boolean): Format {
-  const { xml } = format
-  if (!xml) return format
-  if (!isItem) return { ...format, render: (value) => write(value) }
-  const list: Format['list'] = (first, request) =>
-    write.list(xml.rootFor(first, request) ?? 'objects')
-  const render: Format['render'] = (items, request) => {
-    if (!Array.isArray(items)) return write(items)
-    const { open, item, close } = list(items, request)
-    return open + items.map(item).join('') + close
-  }
-  return { ...format, render, list }
+/** The types that an action offers because it streams. */
+export function streamTypesOf({ schemas, route }: Endpoint): string[] {
+  if (schemas.yields !== undefined) return STREAM_TYPES
+  return 'sse' in route ? [EVENT_STREAM] : []
 }

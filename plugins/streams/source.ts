@@ -1,56 +1,66 @@
 // One face for all that gives values over time: generators, lists, Node streams and web streams.
 
-import { finished, Readable } from 'node:stream'
+import { finished, PassThrough, Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { andThen, type Eventually, isPending } from '../../lib/support/eventually.js'
 import type { Fields } from '../../lib/support/objects.js'
+import { hasPipe, isIterable } from './kinds.js'
 
-type Step = IteratorResult<unknown>
+type Next = IteratorResult<unknown>
 
-const DONE: Step = { done: true, value: undefined }
+const DONE: Next = { done: true, value: undefined }
 const cutShort = (): Error => new DOMException('The stream was cut short.', 'AbortError')
-
-export function isIterable(value: unknown): value is Iterable<unknown> | AsyncIterable<unknown> {
-  return (
-    typeof value === 'object' &&
-    value !== null &&
-    (Symbol.asyncIterator in value || Symbol.iterator in value)
-  )
-}
-
-export function isGenerator(value: object): boolean {
-  return /Generator\]$/.test(Object.prototype.toString.call(value))
-}
 
 export class Source {
   readonly #origin: object
   readonly #patient: boolean
-  #last: Eventually<Step> = DONE
-  #iterator: { next(): Eventually<Step>; return?(): unknown } | undefined
+  #last: Eventually<Next> = DONE
+  #iterator: { next(): Eventually<Next>; return?(): unknown } | undefined
   #reader: ReadableStreamDefaultReader | undefined
   /** A step that was taken early. */
-  #first: Step | undefined
+  #first: Next | undefined
   #closed: Promise<void> | undefined
   /** Ends the wait for a step. */
   #interrupt: (() => void) | undefined
   #stopped = false
   #isLent = false
+  /** What a Node stream failed with, perhaps before anyone read it. */
+  #failure: Error | undefined
+  /** A stream of today's kind, into which an older one is piped. */
+  #adapter: PassThrough | undefined
 
   /** @param patient whether closing waits for a web stream's `pull` as well */
   constructor(origin: object, patient: boolean) {
     this.#origin = origin
     this.#patient = patient
+    // A stream that fails before it is sent, or is never sent, would end the process.
+    if (hasPipe(origin)) origin.on?.('error', (error) => (this.#failure = error))
   }
 
-  next(): Eventually<Step> {
+  /** An old Node stream has no iterator, and may begin to flow without waiting for a reader. */
+  listen(): this {
+    const origin = this.#origin
+    if (!hasPipe(origin) || isIterable(origin as object)) return this
+    const adapter = (this.#adapter = new PassThrough({ objectMode: true }))
+    const fail = (error?: Error | null): unknown => error && adapter.destroy(error)
+    adapter.on('error', () => {})
+    finished(origin, { writable: false }, fail)
+    origin.pipe(adapter)
+    fail(this.#failure)
+    return this
+  }
+
+  next(): Eventually<Next> {
     const first = this.#first
     this.#first = undefined
     if (first) return first
-    return this.#stopped ? DONE : (this.#last = (this.#iterator ??= this.#open()).next())
+    if (this.#stopped) return DONE
+    this.#iterator ??= this.#open()
+    return (this.#last = this.#iterator.next())
   }
 
   /** As `next`, but `stop` ends the wait. */
-  nextOrStop(): Eventually<Step> {
+  nextOrStop(): Eventually<Next> {
     const step = this.next()
     if (!isPending(step)) return step
     return new Promise((resolve, reject) => {
@@ -81,6 +91,13 @@ export class Source {
     return origin.locked ?? (!origin.pipe || (origin.readableFlowing ?? null) !== null)
   }
 
+  /** Whether nobody has begun to read it, as far as can be told. */
+  get isDropped(): boolean {
+    const { locked, readableFlowing = null } = this.#origin as Partial<Readable & ReadableStream>
+    if (this.#iterator) return this.#first !== undefined && !this.isEmpty
+    return !locked && readableFlowing === null
+  }
+
   /** Gives no more, as if it had come to its end. */
   stop(): void {
     this.#stopped = true
@@ -109,7 +126,7 @@ export class Source {
   // These two let a filter read a generator that has been primed.
   [Symbol.asyncIterator](): AsyncIterator<unknown> {
     this.#isLent = true
-    const next = async (): Promise<Step> => {
+    const next = async (): Promise<Next> => {
       const step = await this.next()
       if (step === DONE) throw cutShort() // a part must not be taken for the whole
       return step
@@ -120,19 +137,20 @@ export class Source {
   [Symbol.iterator](): Iterator<unknown> {
     if (Symbol.asyncIterator in this.#origin)
       throw new TypeError('The generator is async. Use for await.')
-    return { next: () => this.next() as Step }
+    return { next: () => this.next() as Next }
   }
 
-  #open(): { next(): Eventually<Step> } {
-    const origin = this.#origin as AsyncIterable<unknown> & Iterable<unknown>
+  #open(): { next(): Eventually<Next> } {
+    const origin = (this.#adapter ?? this.#origin) as AsyncIterable<unknown> & Iterable<unknown>
     if (!(origin instanceof ReadableStream))
       return origin[Symbol.asyncIterator]?.() ?? origin[Symbol.iterator]()
     const reader = (this.#reader = origin.getReader())
-    return { next: () => reader.read() as Promise<Step> }
+    return { next: () => reader.read() as Promise<Next> }
   }
 
   async #close(): Promise<void> {
     const origin = this.#origin
+    this.#adapter?.destroy()
     if (origin instanceof ReadableStream) {
       // One that is locked belongs to whoever piped it.
       const reader = this.#reader ?? (origin.locked ? undefined : origin.getReader())

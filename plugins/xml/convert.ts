@@ -4,12 +4,12 @@ import { HttpError } from '../../lib/errors/http-error.js'
 import { Invalid } from '../../lib/errors/invalid.js'
 import { decodeBody } from '../../lib/formats/charset.js'
 import { DEFAULT_LIMITS, LIMIT_KINDS, type Limits } from '../../lib/formats/depth.js'
-import { type ReadOptions, type SchemaReader, xmlReader } from './document/read.js'
-import { xmlWriter } from './document/write.js'
+import type { Infer } from '../../lib/map/infer.js'
 import { isFields } from '../../lib/support/objects.js'
 import {
   aBoolean,
   anObject,
+  aSchema,
   aString,
   check,
   checkOptions,
@@ -19,14 +19,16 @@ import {
   strings,
 } from '../../lib/support/setup.js'
 import { Validators } from '../schemas/ajv.js'
-import { aSchema, type Checker, checkerFor, outputFor } from '../schemas/checker.js'
+import { type Checker, checkerFor, outputFor } from '../schemas/checker.js'
 import type { ResultFilter } from '../schemas/filter.js'
-import type { Infer } from '../../lib/types/infer.js'
 import { isStandard } from '../schemas/libraries/describe.js'
+import { Markup } from '../schemas/markup.js'
 import { refuseUnusable } from '../schemas/unusable.js'
 import { compileXml } from './by-schema/problems.js'
 import { schemaReader } from './by-schema/read.js'
-import { type SchemaWriter, schemaWriter } from './by-schema/write.js'
+import { schemaWriter, type SchemaWriter } from './by-schema/write.js'
+import { type ReadOptions, type SchemaReader, xmlReader } from './document/read.js'
+import { xmlWriter } from './document/write.js'
 
 export interface FromXmlOptions<Schema> extends ReadOptions {
   /** Checks the document and fits its text. With a root `xml.name`, it says how to read it too. */
@@ -72,14 +74,15 @@ export async function fromXml<const Schema extends object | undefined = undefine
       typeof document === 'string'
         ? document.replace(/^\uFEFF/, '')
         : decodeBody(Buffer.from(document as Uint8Array), undefined, true)
+    const markup = new Markup()
     const body = await xmlReader(options)(
       text,
       options.limits?.depth ?? DEFAULT_LIMITS.depth,
-      bySchema ?? !!checker,
+      checker && { reader: bySchema, markup },
     )
     if (!checker) return body as never
     if (checker.shape?.takes('object') && isFields(body)) refuseUnusable(body, checker.shape, [])
-    const { value, errors } = await checker.check(body, true)
+    const { value, errors } = await checker.check(body, true, markup)
     if (errors) throw new Invalid({}, { errors })
     return value as never
   } catch (error) {

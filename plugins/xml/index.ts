@@ -3,13 +3,13 @@ import fp from 'fastify-plugin'
 import type { Limits } from '../../lib/formats/depth.js'
 import { readJson } from '../../lib/formats/json.js'
 import { format, JSON_FORMAT, render } from '../../lib/formats/offer.js'
-import { type ReadOptions, xmlReader } from './document/read.js'
-import { xmlWriter } from './document/write.js'
 import { catalogOf } from '../../lib/map/catalog.js'
-import { offerOf, renderers } from '../../lib/map/media.js'
+import { AnnotatedBody, errorRenderers, offerOf, renderers } from '../../lib/map/media.js'
 import { configureLimits, settingsOf } from '../../lib/map/settings.js'
 import { exchangeOf } from '../../lib/request/exchange.js'
-import { addVary } from '../../lib/response/respond.js'
+import { endpointHooks } from '../../lib/request/plan.js'
+import { varyByAccept } from '../../lib/response/respond.js'
+import { andThen } from '../../lib/support/eventually.js'
 import {
   aBoolean,
   aFunction,
@@ -20,6 +20,12 @@ import {
   strings,
 } from '../../lib/support/setup.js'
 import { formats, useParser } from '../formats.js'
+import { Markup } from '../schemas/markup.js'
+import { bySchemaHook, schemaReaders } from './by-schema/hook.js'
+import { type ReadOptions, xmlReader, type XmlReader } from './document/read.js'
+import { xmlWriter } from './document/write.js'
+import { renderXmlError } from './errors.js'
+import type { XmlFormat } from './format.js'
 
 export interface XmlOptions extends ReadOptions {
   /** The name of a response's root. Default `hash`, or `objects` for a list. */
@@ -49,25 +55,33 @@ export const xml: FastifyPluginAsync<XmlOptions> = fp(
 
     configureLimits(fastify, options.limits)
     await fastify.register(formats)
-    useParser(
-      fastify,
-      [...XML_TYPES, '+xml'],
-      (text: string, request) =>
-        read(text, settingsOf(request.server).depth, exchangeOf(request).xmlReader),
-      { coerce: true },
-    )
+    useParser(fastify, [...XML_TYPES, '+xml'], parserFor(read), { coerce: true })
     const rootFor = typeof root === 'function' ? root : () => root
     for (const type of XML_TYPES) {
-      renderers.add(fastify, {
+      const own: XmlFormat = {
         ...format(type, (value, request) => write(value, rootFor(value, request)), 'xml'),
-        xml: { ...options, rootFor },
         list: (first, request) => write.list(rootFor(first, request)),
-      })
+        settings: { ...options, rootFor },
+      }
+      renderers.add(fastify, own)
     }
+    errorRenderers.add(fastify, renderXmlError)
+    endpointHooks.add(fastify, bySchemaHook)
     if (!catalogOf(fastify)) offerOnPlainRoutes(fastify)
   },
   { name: 'restmap-xml', fastify: '5.x' },
 )
+
+function parserFor(read: XmlReader): (text: string, request: FastifyRequest) => unknown {
+  return function parseXml(text, request) {
+    const { plan } = exchangeOf(request)
+    const { depth } = settingsOf(request.server)
+    if (!plan?.checkInput) return read(text, depth)
+    const markup = new Markup()
+    const body = read(text, depth, { reader: schemaReaders.get(plan.endpoint), markup })
+    return andThen(body, (value) => new AnnotatedBody(value, markup))
+  }
+}
 
 /** Converts Fastify's finished JSON, since a serializer of ours would skip the response schema. */
 function offerOnPlainRoutes(fastify: FastifyInstance): void {
@@ -75,7 +89,7 @@ function offerOnPlainRoutes(fastify: FastifyInstance): void {
     const isJson =
       typeof payload === 'string' && reply.getHeader('content-type') === JSON_FORMAT.header
     if (!isJson || catalogOf(request.server)) return done(null, payload)
-    addVary(reply)
+    varyByAccept(exchangeOf(request, reply))
     const format = offerOf(request.server).forAccept(request.headers.accept)
     if (!format || format.type === JSON_FORMAT.type || payload === '') return done(null, payload)
     const body = render(format, readJson(payload, Infinity), request)

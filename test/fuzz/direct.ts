@@ -1,7 +1,6 @@
 // Targets that call the parsers directly. In an app, whatever a parser throws becomes a 400, so
 // only here does a TypeError in one show.
 
-import { MalformedBody } from 'restmap'
 import { preferredType } from '../../lib/formats/accept.js'
 import { charsetOf, decodeBody } from '../../lib/formats/charset.js'
 import { readPairs, writePairs } from '../../lib/formats/pairs.js'
@@ -79,11 +78,11 @@ function readsPairs(text: string, random: Random): void {
   // Decoded bytes never hold a lone surrogate.
   const decoded = Buffer.from(text).toString()
   const limits = { depth: DEPTH, fields: 10_000 }
-  const fields = checkPlain(readPairs(decoded, limits, MalformedBody, charset))
+  const fields = checkPlain(readPairs(decoded, { from: 'body', limits }, charset))
   // The syntax has no way to write a bracket that is part of a key.
   if (Object.keys(fields).some((key) => /^$|[[\]]/.test(key))) return
   const again = surely('written pairs cannot be read', () =>
-    readPairs(writePairs(fields), NO_LIMITS, MalformedBody),
+    readPairs(writePairs(fields), { from: 'body', limits: NO_LIMITS }),
   )
   expectSame('the form round trip changes the data', again, fields)
 }

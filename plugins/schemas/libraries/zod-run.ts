@@ -5,18 +5,18 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { andThen, type Eventually } from '../../../lib/support/eventually.js'
 import type { Fields } from '../../../lib/support/objects.js'
-import { Fitter, type IsText } from '../fit.js'
+import type { Fitter } from '../fit.js'
 import { Shapes } from '../shape.js'
 import { jsonSchemaOf } from './describe.js'
 import type { Payload, Zod } from './zod-describe.js'
 
 export type Validate = (
   value: unknown,
-  heldBack?: Map<unknown, IsText>,
+  fitter?: Fitter,
 ) => Eventually<StandardSchemaV1.Result<unknown>>
 
 interface RunContext {
-  heldBack?: Map<unknown, IsText>
+  fitter?: Fitter
 }
 
 /** @param mustBeSync for a result, which cannot wait */
@@ -30,9 +30,9 @@ export function validatorFor(schema: StandardSchemaV1, mustBeSync = false): Vali
   // zod words its issues only at the end of a run, so they are handed to one that does nothing.
   const wording = new twin._zod.constr(twin._zod.def)
   wording._zod.run = ({ value }) => value as Payload
-  return (value, heldBack) =>
+  return (value, fitter) =>
     andThen(
-      twin._zod.run({ value, issues: [] }, { async: mustBeSync ? undefined : true, heldBack }),
+      twin._zod.run({ value, issues: [] }, { async: mustBeSync ? undefined : true, fitter }),
       (payload) =>
         payload.issues.length > 0
           ? wording['~standard'].validate(payload)
@@ -149,14 +149,9 @@ function fittingAfter(preprocess: Zod, schema: Zod): Zod {
   const shape = json && new Shapes(json, 'input').root
   const step = new preprocess._zod.constr(preprocess._zod.def)
   step._zod.run = function preprocessThenFit(payload, context: RunContext) {
-    const isText = context.heldBack?.get(payload.value)
+    const isText = context.fitter?.heldBack?.get(payload.value)
     return andThen(preprocess._zod.run(payload, context), (done) => {
-      if (isText)
-        done.value = Object.assign(new Fitter(), { heldBack: context.heldBack }).fit(
-          shape,
-          done.value,
-          isText,
-        )
+      if (isText) done.value = context.fitter!.fit(shape, done.value, isText)
       return done
     })
   }

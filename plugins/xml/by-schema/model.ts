@@ -1,11 +1,11 @@
 // What a schema's `xml` keywords make of it, by the XML object of OpenAPI 3.1 and 3.2.
 
+import { cached } from '../../../lib/support/cache.js'
+import type { SchemaObject, XmlObject } from '../../schemas/keywords.js'
+import { allBranches } from '../../schemas/narrow.js'
+import type { Shape, Shapes } from '../../schemas/shape.js'
 import { escapeUnit, toName } from '../document/names.js'
 import { KNOWN_PREFIXES } from '../document/namespaces.js'
-import type { SchemaObject, XmlObject } from '../../schemas/keywords.js'
-import { widest } from '../../schemas/narrow.js'
-import type { Shape, Shapes } from '../../schemas/shape.js'
-import { FlatRecord } from './flat.js'
 
 export interface Name {
   local: string
@@ -27,7 +27,6 @@ export class XmlNode {
   readonly #isEntry: boolean
   #fields: XmlField[] | undefined
   readonly #items: XmlNode[][] = []
-  #flat: FlatRecord | undefined | null = null
   #forms: XmlNode[] | undefined
   #allItems: XmlNode[] | undefined
 
@@ -48,7 +47,7 @@ export class XmlNode {
     const hasNamedItems =
       place === 'entry' &&
       this.holds === 'list' &&
-      !!widest(shape)
+      !!allBranches(shape)
         .at(0)
         ?.mayBe((item) => xmlOf(item).name)
     const isBare =
@@ -80,7 +79,7 @@ export class XmlNode {
 
   /** Its listed keys, in the schema's order. */
   get fields(): XmlField[] {
-    const layout = widest(this.shape)
+    const layout = allBranches(this.shape)
     return (this.#fields ??= (this.holds === 'fields' ? [...layout.keys] : []).flatMap((key) => {
       const shape = layout.at(key)
       return shape
@@ -101,45 +100,13 @@ export class XmlNode {
     ))
   }
 
-  /** Its short cut, if it is a flat record. */
-  get flat(): FlatRecord | undefined {
-    if (this.#flat !== null) return this.#flat
-    const isFlat = ({ key, nodes: [node, other] }: XmlField): boolean =>
-      !other &&
-      node!.holds === 'scalar' &&
-      /^(?:element|attribute)$/.test(node!.type) &&
-      node!.name.namespace === undefined &&
-      !(key in Object.prototype)
-    const { fields } = this
-    return (this.#flat =
-      fields.length > 0 && fields.every(isFlat)
-        ? new FlatRecord(
-            fields.map(({ key, nodes: [node] }) => [
-              key,
-              node!.name.local,
-              node!.type === 'attribute',
-            ]),
-          )
-        : undefined)
-  }
-
   hasElement(local: string): boolean {
     return this.forms.some(({ type, name }) => type === 'element' && name.local === local)
   }
 
-  /** Whether a scalar under a key that is not listed is just an element with its text. */
-  holdsPlainly(key: string): boolean {
-    const shape = widest(this.shape).at(key)
-    return (
-      !!shape &&
-      !shape.get('xml') &&
-      (shape.opaque || (!!shape.plainly && !/object|array/.test(shape.plainly)))
-    )
-  }
-
   /** The forms of a key that is not listed, as in a record. */
   entry(key: string, local = this.nameFor(key)): XmlNode[] {
-    const shape = widest(this.shape).at(key) ?? this.shape.family.of(true)
+    const shape = allBranches(this.shape).at(key) ?? this.shape.family.of(true)
     return variantsOf(shape).map((one) => new XmlNode(this.#model, one, local, 'entry'))
   }
 
@@ -156,7 +123,7 @@ export class XmlNode {
     const at = Math.min(index, this.tupleLength)
     const { local, prefix } = this.name
     return (this.#items[at] ??= this.#model.nodesOf(
-      widest(this.shape).at(at) ?? this.shape.family.of(true),
+      allBranches(this.shape).at(at) ?? this.shape.family.of(true),
       local,
       this.#isEntry ? 'item of an entry' : 'item',
       this.type === 'none' ? { prefix, namespace: this.name.namespace } : undefined,
@@ -164,12 +131,12 @@ export class XmlNode {
   }
 
   get tupleLength(): number {
-    return widest(this.shape).tupleLength
+    return allBranches(this.shape).tupleLength
   }
 
   /** Every form that an item may take. */
   get items(): XmlNode[] {
-    const length = this.tupleLength + +(widest(this.shape).at(this.tupleLength) !== undefined)
+    const length = this.tupleLength + +(allBranches(this.shape).at(this.tupleLength) !== undefined)
     return (this.#allItems ??= Array.from({ length }, (_, index) => this.item(index)).flat())
   }
 }
@@ -201,7 +168,7 @@ export class XmlModel {
     place: Place,
     inherited?: Omit<Name, 'local'>,
   ): XmlNode[] {
-    const known = this.#nodes.get(shape) ?? this.#nodes.set(shape, new Map()).get(shape)!
+    const known = cached(this.#nodes, shape, () => new Map())
     const key = `${place} ${inferred} ${inherited?.namespace}`
     let nodes = known.get(key)
     if (nodes) return nodes

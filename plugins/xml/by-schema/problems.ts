@@ -1,11 +1,11 @@
 // The `xml` keywords that cannot work, found before any request meets them.
 
-import { XSI } from '../document/namespaces.js'
-import { NAME_PART, NAME_START } from '../document/syntax.js'
 import { nearMiss } from '../../../lib/support/setup.js'
 import { isTag } from '../../schemas/matcher.js'
-import { widest } from '../../schemas/narrow.js'
+import { allBranches } from '../../schemas/narrow.js'
 import type { Shape } from '../../schemas/shape.js'
+import { XSI } from '../document/namespaces.js'
+import { NAME_PART, NAME_START } from '../document/syntax.js'
 import { hasXmlRoot, type XmlField, XmlModel, type XmlNode, xmlOf } from './model.js'
 
 const KEYS = ['name', 'namespace', 'prefix', 'attribute', 'wrapped', 'nodeType']
@@ -17,7 +17,7 @@ function xmlProblem({ roots }: XmlModel): string | undefined {
   const paths = new Map(roots.map((node) => [node, '']))
   const entered = new Set<Shape>()
   for (const [node, path] of paths) {
-    const other = node.holds === 'fields' ? widest(node.shape).at('\0') : undefined
+    const other = node.holds === 'fields' ? allBranches(node.shape).at('\0') : undefined
     if (other && !entered.has(other))
       for (const one of node.entry('\0', 'key')) paths.set(one, `${path}.*`)
     if (other) entered.add(other)

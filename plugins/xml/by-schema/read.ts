@@ -1,14 +1,15 @@
 // Reads a document as its schema's `xml` keywords say. Values stay text, to be fitted as a form's are.
 
 import { Invalid } from '../../../lib/errors/invalid.js'
+import { cached } from '../../../lib/support/cache.js'
+import { type Fields, isFields, setField } from '../../../lib/support/objects.js'
+import { Matcher } from '../../schemas/matcher.js'
+import { allBranches } from '../../schemas/narrow.js'
+import type { Shape } from '../../schemas/shape.js'
 import { toKey } from '../document/names.js'
 import { localOf } from '../document/namespaces.js'
 import type { SchemaReader } from '../document/read.js'
 import { type Element, isBlank } from '../document/syntax.js'
-import { type Fields, isFields, setField } from '../../../lib/support/objects.js'
-import { Matcher } from '../../schemas/matcher.js'
-import { widest } from '../../schemas/narrow.js'
-import type { Shape } from '../../schemas/shape.js'
 import { find, type Found, type Inside, isMarkup, isNamed, open, take } from './found.js'
 import type { XmlField, XmlModel, XmlNode } from './model.js'
 
@@ -48,11 +49,11 @@ class Reading {
     if (forms.length === 1) {
       const [form] = forms as [XmlNode]
       if (isBare && form.holds === 'scalar') return element.text
-      return (element.children && form.flat?.read(element)) || this.#as(form, open(found), shape)
+      return this.#as(form, open(found), shape)
     }
 
     const known = (this.#known ??= new Map())
-    const readings = known.get(element) ?? known.set(element, new Map()).get(element)!
+    const readings = cached(known, element, () => new Map())
     if (readings.has(shape)) return readings.get(shape)
     const values = forms.map((form) => this.#as(form, open(found), shape))
     const fitting = values.filter((value, index) => this.#matcher.fits(forms[index]!.shape, value))
@@ -127,7 +128,7 @@ class Reading {
           if (!parts.every(isNothing)) return value
         } else if (parts.length > 0) {
           const isNil = parts.length === 1 && parts[0] === null && shape.takes('null')
-          return isNil && !widest(node.shape).at(0)?.takes('null') ? null : value
+          return isNil && !allBranches(node.shape).at(0)?.takes('null') ? null : value
         } else if (hasStrayItems(node, inside, parent)) continue
         empty ??= value
         continue
@@ -168,26 +169,19 @@ class Reading {
       return this.value(
         named.length > 0 ? named : all,
         one,
-        widest(list.shape).at(index) ?? all[0]!.shape,
+        allBranches(list.shape).at(index) ?? all[0]!.shape,
       )
     })
   }
 
   /** A record's keys, and those that a strict object is to refuse. */
   #others(node: XmlNode, inside: Inside, fields: Fields): void {
-    const layout = widest(node.shape)
+    const layout = allBranches(node.shape)
     if (!layout.strict && !layout.isOpen) return
     for (const [local, all] of [...(inside.children ?? []), ...(inside.attributes ?? [])]) {
       const key = toKey(local, false)
       const [first] = all.filter((one) => !one.taken && !isMarkup(one))
       if (!first || layout.keys.has(key) || Object.hasOwn(fields, key)) continue
-      const { element } = first
-      const isText =
-        all.length === 1 && !element.children && !element.attributes && node.holdsPlainly(key)
-      if (isText) {
-        setField(fields, key, element.text)
-        continue
-      }
       const nodes = layout.at(key) && node.entry(key, local)
       const isAttribute = !inside.children?.has(local)
       const value =

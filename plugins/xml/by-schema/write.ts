@@ -2,20 +2,20 @@
 
 import { decimal } from '../../../lib/formats/numbers.js'
 import type { ListWriter } from '../../../lib/formats/offer.js'
+import type { Fields } from '../../../lib/support/objects.js'
+import { Matcher } from '../../schemas/matcher.js'
+import { typeOf } from '../../schemas/shape.js'
 import { escapeAttribute, escapeCdata, escapeText } from '../document/escape.js'
 import { toName } from '../document/names.js'
 import { KNOWN_PREFIXES, XSI } from '../document/namespaces.js'
 import { XML_DECLARATION } from '../document/write.js'
-import type { Fields } from '../../../lib/support/objects.js'
-import { Matcher } from '../../schemas/matcher.js'
-import { typeOf } from '../../schemas/shape.js'
 import type { Name, XmlModel, XmlNode } from './model.js'
 
 /** The namespace of each prefix in force. The default one is under the empty string. */
 type Scope = Readonly<Record<string, string | undefined>>
 
 /** An element that is being put together. */
-interface Draft {
+interface OpenElement {
   scope: Scope
   attributes: string
   content: string
@@ -84,50 +84,49 @@ function element(
   matcher: Matcher,
   attributes = '',
 ): string {
-  const draft = { scope, attributes, content: '', lacksText: value === null }
-  const tag = qualify(name.prefix ?? '', name, draft)
-  if (typeof value !== 'object') draft.content = escapeText(textOf(value))
-  else if (value) fill(node, value, draft, matcher)
-  if (draft.lacksText && draft.content === '') addAttribute(NIL, 'true', draft)
-  return draft.content === ''
-    ? `<${tag}${draft.attributes}/>`
-    : `<${tag}${draft.attributes}>${draft.content}</${tag}>`
+  const open = { scope, attributes, content: '', lacksText: value === null }
+  const tag = qualify(name.prefix ?? '', name, open)
+  if (typeof value !== 'object') open.content = escapeText(textOf(value))
+  else if (value) fill(node, value, open, matcher)
+  if (open.lacksText && open.content === '') addAttribute(NIL, 'true', open)
+  return open.content === ''
+    ? `<${tag}${open.attributes}/>`
+    : `<${tag}${open.attributes}>${open.content}</${tag}>`
 }
 
-/** A name as it is written. Its namespace is declared on the draft, unless it is in force. */
-function qualify(prefix: string, { local, namespace }: Name, draft: Draft): string {
-  if (namespace !== undefined && (draft.scope[prefix] ?? '') !== namespace) {
-    draft.scope = { ...draft.scope, [prefix]: namespace }
-    draft.attributes += ` xmlns${prefix && `:${prefix}`}="${escapeAttribute(namespace)}"`
+/** A name as it is written. Its namespace is declared on the open, unless it is in force. */
+function qualify(prefix: string, { local, namespace }: Name, open: OpenElement): string {
+  if (namespace !== undefined && (open.scope[prefix] ?? '') !== namespace) {
+    open.scope = { ...open.scope, [prefix]: namespace }
+    open.attributes += ` xmlns${prefix && `:${prefix}`}="${escapeAttribute(namespace)}"`
   }
   return prefix ? `${prefix}:${local}` : local
 }
 
-function addAttribute(name: Name, text: string, draft: Draft): void {
+function addAttribute(name: Name, text: string, open: OpenElement): void {
   let prefix = name.prefix ?? ''
   // An attribute takes no default namespace, and must not rebind a prefix that its element uses.
   for (
     let n = 1;
-    name.namespace && (prefix === '' || (draft.scope[prefix] ?? name.namespace) !== name.namespace);
+    name.namespace && (prefix === '' || (open.scope[prefix] ?? name.namespace) !== name.namespace);
     n++
   )
     prefix = `ns${n}`
-  const written = name.namespace ? qualify(prefix, name, draft) : name.local
-  draft.attributes += ` ${written}="${escapeAttribute(text)}"`
+  const written = name.namespace ? qualify(prefix, name, open) : name.local
+  open.attributes += ` ${written}="${escapeAttribute(text)}"`
 }
 
 /** Adds what is inside a list or an object to an element. */
-function fill(node: XmlNode, value: object, draft: Draft, matcher: Matcher): void {
+function fill(node: XmlNode, value: object, open: OpenElement, matcher: Matcher): void {
   if (Array.isArray(value)) {
-    for (let i = 0; i < value.length; i++) add(node.item(i), value[i] ?? null, draft, matcher, true)
+    for (let i = 0; i < value.length; i++) add(node.item(i), value[i] ?? null, open, matcher, true)
     return
   }
   const fields = value as Fields
-  if (node.flat?.write(fields, draft)) return
   let listed = 0
   for (const { key, nodes } of node.fields) {
     if (!Object.hasOwn(fields, key)) continue
-    add(nodes, fields[key], draft, matcher)
+    add(nodes, fields[key], open, matcher)
     listed++
   }
   const keys = Object.keys(fields)
@@ -135,18 +134,14 @@ function fill(node: XmlNode, value: object, draft: Draft, matcher: Matcher): voi
   // The result has been filtered, so any other key is a record's, or that of another branch.
   for (const key of keys) {
     if (node.fields.some((field) => field.key === key)) continue
-    const text = fields[key]
-    const name =
-      typeof text === 'string' && key !== '#text' && node.holdsPlainly(key) && node.nameFor(key)
-    if (name) draft.content += text === '' ? `<${name}/>` : `<${name}>${escapeText(text)}</${name}>`
-    else add(node.entry(key), text, draft, matcher)
+    add(node.entry(key), fields[key], open, matcher)
   }
 }
 
 function add(
   nodes: XmlNode[],
   given: unknown,
-  draft: Draft,
+  open: OpenElement,
   matcher: Matcher,
   isItem = false,
 ): void {
@@ -162,16 +157,16 @@ function add(
     (node.holds === 'anything' && Array.isArray(value) && !isItem && type === 'element')
   ) {
     if (isNested && Array.isArray(value) === (node.holds !== 'fields'))
-      fill(node, value, draft, matcher)
+      fill(node, value, open, matcher)
     // A null list is one nil item. A value of the wrong kind is not lost either.
-    else if (node.holds === 'list') add(node.item(0), value, draft, matcher, true)
-    else if (value !== null) draft.content += element(node, name, value, draft.scope, matcher)
+    else if (node.holds === 'list') add(node.item(0), value, open, matcher, true)
+    else if (value !== null) open.content += element(node, name, value, open.scope, matcher)
   } else if (type === 'element' || isNested)
-    draft.content += element(node, name, value, draft.scope, matcher)
+    open.content += element(node, name, value, open.scope, matcher)
   else if (value === null) {
-    if (type !== 'attribute') draft.lacksText = true
-  } else if (type === 'attribute') addAttribute(name, textOf(value), draft)
-  else draft.content += (type === 'text' ? escapeText : escapeCdata)(textOf(value))
+    if (type !== 'attribute') open.lacksText = true
+  } else if (type === 'attribute') addAttribute(name, textOf(value), open)
+  else open.content += (type === 'text' ? escapeText : escapeCdata)(textOf(value))
 }
 
 function textOf(value: unknown): string {

@@ -1,10 +1,10 @@
 // What elements mean as data: Rails's conventions, without their guesses.
 
 import { MalformedBody } from '../../../lib/errors/refusals.js'
-import { type Fields, setField } from '../../../lib/support/objects.js'
-import { markEmpty, note, wasEmpty } from '../../schemas/markup.js'
 import { readDecimal, readInteger } from '../../../lib/formats/numbers.js'
 import { quote } from '../../../lib/formats/position.js'
+import { type Fields, setField } from '../../../lib/support/objects.js'
+import type { Markup } from '../../schemas/markup.js'
 import { declare, namespaceOf, type Namespaces, prefixOf, XSI } from './namespaces.js'
 import { type Element, isBlank } from './syntax.js'
 
@@ -41,14 +41,14 @@ export const EMPTY = Symbol('empty')
 export class Dialect {
   readonly #toKey: (name: string) => string
   readonly #path: Element[] = []
-  readonly #takesNotes: boolean
+  readonly #markup: Markup | undefined
   /** How many elements deep it has been. */
   deepest = 0
 
-  /** @param takesNotes whether a schema will want to know what the data does not show */
-  constructor(toKey: (name: string) => string, takesNotes: boolean) {
+  /** @param markup gets what the data does not show, if a schema will want to know */
+  constructor(toKey: (name: string) => string, markup: Markup | undefined) {
     this.#toKey = toKey
-    this.#takesNotes = takesNotes
+    this.#markup = markup
   }
 
   value(element: Element, namespaces?: Namespaces): unknown {
@@ -72,15 +72,15 @@ export class Dialect {
     let lists: Set<string> | undefined
     if (data) {
       for (let i = 0; i < data.length; i += 2)
-        lists = add(fields, this.#toKey(data[i]!), data[i + 1], lists)
-      if (this.#takesNotes) note(fields).attributes = Object.keys(fields)
+        lists = this.#add(fields, this.#toKey(data[i]!), data[i + 1], lists)
+      if (this.#markup) this.#markup.mark(fields).attributes = Object.keys(fields)
     }
     if (children) {
       for (const child of children) {
-        lists = add(fields, this.#toKey(child.name), this.value(child, namespaces), lists)
+        lists = this.#add(fields, this.#toKey(child.name), this.value(child, namespaces), lists)
       }
     }
-    if (content !== undefined) add(fields, '#text', content, lists)
+    if (content !== undefined) this.#add(fields, '#text', content, lists)
     return fields
   }
 
@@ -91,7 +91,7 @@ export class Dialect {
     if (type === 'array') {
       if (!blank) this.#fail(`the text ${quote(text.trim())} is not an item of the array`)
       const list: unknown[] = []
-      for (const child of children ?? []) append(list, this.value(child, namespaces))
+      for (const child of children ?? []) this.#append(list, this.value(child, namespaces))
       return list
     }
 
@@ -117,40 +117,38 @@ export class Dialect {
 
   /** @param atRoot how long the path is at the root, whose emptiness always matters */
   #empty(atRoot: number): unknown {
-    return this.#takesNotes || this.#path.length === atRoot ? EMPTY : null
+    return this.#markup || this.#path.length === atRoot ? EMPTY : null
+  }
+
+  #append(list: unknown[], value: unknown): void {
+    if (value === EMPTY) this.#markup?.markEmpty(list, list.length)
+    list.push(value === EMPTY ? null : value)
+  }
+
+  /** @param lists the keys that were repeated, as opposed to holding one value that is a list */
+  #add(fields: Fields, key: string, value: unknown, lists?: Set<string>): Set<string> | undefined {
+    if (!Object.hasOwn(fields, key)) {
+      if (value === EMPTY) this.#markup?.markEmpty(fields, key)
+      setField(fields, key, value === EMPTY ? null : value)
+      return lists
+    }
+    if (!lists?.has(key)) {
+      const list: unknown[] = []
+      this.#append(
+        list,
+        fields[key] === null && this.#markup?.wasEmpty(fields, key) ? EMPTY : fields[key],
+      )
+      setField(fields, key, list)
+      lists = (lists ?? new Set()).add(key)
+    }
+    this.#append(fields[key] as unknown[], value)
+    return lists
   }
 
   #fail(problem: string): never {
     const path = this.#path.map((element) => element.name.slice(0, 60)).join('/')
     throw new MalformedBody(`Invalid XML at /${path}: ${problem}.`)
   }
-}
-
-function append(list: unknown[], value: unknown): void {
-  if (value === EMPTY) markEmpty(list, list.length)
-  list.push(value === EMPTY ? null : value)
-}
-
-/** @param lists the keys that were repeated, as opposed to holding one value that is a list */
-function add(
-  fields: Fields,
-  key: string,
-  value: unknown,
-  lists?: Set<string>,
-): Set<string> | undefined {
-  if (!Object.hasOwn(fields, key)) {
-    if (value === EMPTY) markEmpty(fields, key)
-    setField(fields, key, value === EMPTY ? null : value)
-    return lists
-  }
-  if (!lists?.has(key)) {
-    const list: unknown[] = []
-    append(list, fields[key] === null && wasEmpty(fields, key) ? EMPTY : fields[key])
-    setField(fields, key, list)
-    lists = (lists ?? new Set()).add(key)
-  }
-  append(fields[key] as unknown[], value)
-  return lists
 }
 
 function readMarks(attributes: string[], outer: Namespaces | undefined): Marks {

@@ -12,10 +12,14 @@ export function joined<T>(items: readonly T[], write: (item: T, index: number) =
     const piece = write(items[i]!, i)
     if (chunk.length + piece.length < CHUNK) chunk += piece
     else {
-      // A long piece is made of chunks already.
-      whole += Number.isNaN(chunk.charCodeAt(0)) ? piece : chunk + piece
+      whole += flatten(chunk) + piece // a long piece is made of chunks already
       chunk = ''
     }
   }
   return whole + chunk
+}
+
+function flatten(text: string): string {
+  // The result is used, or the compiler would leave the read out.
+  return Number.isNaN(text.charCodeAt(0)) ? '' : text
 }

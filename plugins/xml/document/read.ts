@@ -1,7 +1,7 @@
+import { withinDepth } from '../../../lib/formats/depth.js'
 import { andThen } from '../../../lib/support/eventually.js'
 import type { Fields } from '../../../lib/support/objects.js'
-import { withinDepth } from '../../../lib/formats/depth.js'
-import { note } from '../../schemas/markup.js'
+import type { Markup } from '../../schemas/markup.js'
 import { Dialect, EMPTY } from './dialect.js'
 import { remembering, toKey } from './names.js'
 import { parse } from './parse.js'
@@ -23,29 +23,35 @@ export interface SchemaReader {
   read(root: Element): unknown
 }
 
-/** @param schema its reader, or else whether there is a schema at all */
-export type XmlReader = (text: string, depth: number, schema?: SchemaReader | boolean) => unknown
+/** What is given where a schema is going to check the body. */
+export interface ForSchema {
+  reader: SchemaReader | undefined
+  /** Gets what the dialect's data does not show. */
+  markup: Markup
+}
+
+export type XmlReader = (text: string, depth: number, schema?: ForSchema) => unknown
 
 export function xmlReader({ unwrap = ['hash'], dasherize = false }: ReadOptions = {}): XmlReader {
   const keyFor = remembering((name) => toKey(name, dasherize))
   const wrappers = typeof unwrap === 'boolean' ? [] : unwrap.map(keyFor)
 
-  function toBody(root: Element, depth: number, schema: SchemaReader | boolean): unknown {
+  function toBody(root: Element, depth: number, schema: ForSchema | undefined): unknown {
+    const { reader, markup } = schema ?? {}
     const key = keyFor(root.name)
-    const hasOwnXml = typeof schema === 'object'
-    if (hasOwnXml && (schema.takes(root) || !['hash', 'objects', ...wrappers].includes(key))) {
-      return withinDepth(schema.read(root), depth)
-    }
-    const dialect = new Dialect(keyFor, !!schema)
-    const isWrapper = unwrap === true || wrappers.includes(key) || (hasOwnXml && key === 'hash')
+    if (reader && (reader.takes(root) || !['hash', 'objects', ...wrappers].includes(key)))
+      return withinDepth(reader.read(root), depth)
+
+    const dialect = new Dialect(keyFor, markup)
+    const isWrapper = unwrap === true || wrappers.includes(key) || (reader && key === 'hash')
     const body = isWrapper
       ? unwrapped(dialect.value(root))
-      : keyed(dialect.fields([root]), key, !!schema)
+      : keyed(dialect.fields([root]), key, markup)
     // An element makes at most two levels: a list of its like, and its own fields.
     return 2 * dialect.deepest + 2 > depth ? withinDepth(body, depth) : body
   }
 
-  return function readXml(text, depth, schema = false) {
+  return function readXml(text, depth, schema) {
     const xml = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text
     return andThen(scan(xml, depth) ?? parse(xml, depth), (root) => toBody(root, depth, schema))
   }
@@ -55,7 +61,7 @@ function unwrapped(value: unknown): unknown {
   return value === EMPTY || (typeof value === 'string' && isBlank(value)) ? {} : value
 }
 
-function keyed(fields: Fields, root: string, takesNotes: boolean): unknown {
-  if (takesNotes) note(fields).isDocument = true
+function keyed(fields: Fields, root: string, markup: Markup | undefined): unknown {
+  if (markup) markup.mark(fields).isDocument = true
   return root === 'objects' && Array.isArray(fields.objects) ? fields.objects : fields
 }

@@ -27,10 +27,10 @@ export function wellFormedRoot(
   depth: number,
   spell: (name: string) => string,
 ): string {
-  return new Checker(xml, depth, spell).document()
+  return new Grammar(xml, depth, spell).document()
 }
 
-class Checker {
+class Grammar {
   readonly #xml: string
   readonly #depth: number
   readonly #spell: (name: string) => string

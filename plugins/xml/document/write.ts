@@ -1,7 +1,7 @@
-import { joined } from './joined.js'
-import { type Fields, jsonView } from '../../../lib/support/objects.js'
 import type { ListWriter } from '../../../lib/formats/offer.js'
+import { type Fields, jsonView } from '../../../lib/support/objects.js'
 import { escapeText } from './escape.js'
+import { joined } from './joined.js'
 import { remembering, toName } from './names.js'
 
 export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -97,22 +97,4 @@ export function xmlWriter(dasherize = false): XmlWriter {
     const tags = tagsOf(root ?? (Array.isArray(view) ? 'objects' : 'hash'))
     return XML_DECLARATION + (element(tags, view, root === undefined ? OBJECT : ITEM) || tags.nil)
   }
-}
-
-/** Problem details in the XML form of RFC 9457, appendix B, which has no `type` attributes. */
-export function writeProblemXml(problem: Fields): string {
-  const inside = (value: unknown): string => {
-    if (Array.isArray(value)) return value.map((item) => `<i>${inside(item)}</i>`).join('')
-    if (typeof value !== 'object' || value === null) return escapeText(String(value ?? ''))
-    return Object.entries(value)
-      .filter(([, item]) => item !== undefined)
-      .map(([key, item]) => `<${toName(key, false)}>${inside(item)}</${toName(key, false)}>`)
-      .join('')
-  }
-  return `${XML_DECLARATION}<problem xmlns="urn:ietf:rfc:7807">${inside(problem)}</problem>`
-}
-
-/** Errors as Rails writes them, and as ActiveResource reads them. */
-export function writeRailsErrors(messages: string[]): string {
-  return `${XML_DECLARATION}<errors>${messages.map((message) => `<error>${escapeText(message)}</error>`).join('')}</errors>`
 }

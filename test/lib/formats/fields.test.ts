@@ -1,11 +1,10 @@
 import { deepStrictEqual } from 'node:assert'
 import fc from 'fast-check'
 import t from 'tap'
-import { MalformedBody } from '../../../lib/errors/refusals.js'
 import { readPairs } from '../../../lib/formats/pairs.js'
 import { SEEDED } from '../../arbitraries.js'
 
-const read = (pairs) => readPairs(pairs, { depth: 100, fields: 1000 }, MalformedBody)
+const read = (pairs) => readPairs(pairs, { from: 'body', limits: { depth: 100, fields: 1000 } })
 
 const { value: nested } = fc.letrec((tie) => ({
   value: fc.oneof({ maxDepth: 3 }, fc.constantFrom('x', 'y'), tie('list'), tie('keys'), tie('run')),

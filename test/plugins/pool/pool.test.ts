@@ -3,7 +3,7 @@ import { setImmediate as tick } from 'node:timers/promises'
 import fc from 'fast-check'
 import t from 'tap'
 import { Pool } from 'restmap'
-import { Lender } from '../../../plugins/pool/instances.js'
+import { InstancePool } from '../../../plugins/pool/instances.js'
 import { poolSettings } from '../../../plugins/pool/options.js'
 import { SEEDED } from '../../arbitraries.js'
 import { gate, sleep, until } from '../../helpers.js'
@@ -85,7 +85,7 @@ t.test('the invariants hold under any schedule', async (t) => {
       if (how === 'sync' || (how === 'mixed' && draw() % 2)) return finish()
       return new Promise((resolve) => pending.push(resolve)).then(finish)
     }
-    const lender = new Lender(
+    const lender = new InstancePool(
       {
         ...poolSettings('pool', {
           max: options.max,

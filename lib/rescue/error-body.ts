@@ -4,6 +4,9 @@ import { ERROR_BODIES, type ErrorFormat } from '../errors/bodies.js'
 import { APOLOGY } from '../errors/convert.js'
 import type { HttpError } from '../errors/http-error.js'
 import { InternalServerError } from '../errors/statuses.js'
+import { writeJson } from '../formats/json.js'
+import { JSON_FORMAT, render, type Rendered } from '../formats/offer.js'
+import { errorRenderersOf } from '../map/media.js'
 import { settingsOf } from '../map/settings.js'
 import type { Exchange } from '../request/exchange.js'
 import { logFailure } from '../request/report.js'
@@ -36,5 +39,28 @@ export function writeErrorBody<T>(
   } catch (failure) {
     logFailure(exchange, failure, 'the error format failed')
     return write(ERROR_BODIES.problem(error, stack), 'problem')
+  }
+}
+
+export function renderError(exchange: Exchange, error: HttpError, stack?: string): Rendered {
+  const { request, format } = exchange
+  return writeErrorBody(exchange, error, stack, (body, errorFormat): Rendered => {
+    for (const renderOwn of errorRenderersOf(request.server)) {
+      const rendered = renderOwn(format, error, body, errorFormat)
+      if (rendered) return rendered
+    }
+    const [type, text] = renderOrJson(exchange, body)
+    const isProblemJson = errorFormat === 'problem' && type === JSON_FORMAT.header
+    return [isProblemJson ? 'application/problem+json; charset=utf-8' : type, text]
+  })
+}
+
+export function renderOrJson({ format, request }: Exchange, body: unknown): Rendered {
+  try {
+    const rendered = render(format, body, request)
+    return [typeof rendered === 'string' ? format.header : format.type, rendered]
+  } catch {
+    // A format such as CSV may well have no way to write an error.
+    return [JSON_FORMAT.header, writeJson(body)]
   }
 }

@@ -1,0 +1,61 @@
+// Results that are bytes, or that give values over time: generators, lists under `yields`,
+// server-sent events and byte streams.
+
+import fp from 'fastify-plugin'
+import { asError, isAbort } from '../../lib/errors/convert.js'
+import { type EndpointHook, endpointHooks, senders, type Step } from '../../lib/request/plan.js'
+import { andThen, recover } from '../../lib/support/eventually.js'
+import { streamTypesOf } from './encoders.js'
+import { EVENT_STREAM } from './events.js'
+import { liveStreamsOf, watchLive } from './live.js'
+import { streamsOf } from './open-streams.js'
+import { streamSender } from './send.js'
+
+const hook: EndpointHook = {
+  onPlan(plan) {
+    const { endpoint } = plan
+    const types = streamTypesOf(endpoint)
+    plan.offer = plan.offer.plus(types)
+    plan.action = startingGenerators(plan.action, endpoint.action)
+    if (types.length > 0) plan.run = endingWithTheApp(plan.run, endpoint.method === 'GET')
+  },
+}
+
+export const streams = fp(
+  async function streams(fastify) {
+    endpointHooks.add(fastify, hook)
+    senders.add(fastify, streamSender)
+    fastify.addHook('preClose', async () => liveStreamsOf(fastify.server).endAll())
+  },
+  { name: 'restmap-streams', fastify: '5.x' },
+)
+
+/** Up to its first yield, a generator is an ordinary action. */
+function startingGenerators(action: Step, name: string): Step {
+  return function callAction(exchange) {
+    const result = action(exchange)
+    const method = (exchange.instance as Record<string, { [Symbol.toStringTag]?: string }>)[name]!
+    if (!method[Symbol.toStringTag]?.endsWith('GeneratorFunction')) return result
+    return andThen(
+      streamsOf(exchange)
+        .sourceOf(result as object)
+        .prime(),
+      (source) => (source.isEmpty && exchange.state.isDeferred ? undefined : source),
+    )
+  }
+}
+
+/** An event stream that `close()` stops before its first event is an empty one, and no failure. */
+function endingWithTheApp(run: Step, isFeed: boolean): Step {
+  return function runFeed(exchange) {
+    // A feed may wait long for its first event. Any other action gets to finish.
+    if (isFeed && exchange.format.type === EVENT_STREAM) watchLive(exchange)
+    return recover(
+      () => run(exchange),
+      (thrown) => {
+        if (isAbort(asError(thrown)) && streamsOf(exchange).isEnding) return []
+        throw thrown
+      },
+    )
+  }
+}

@@ -35,6 +35,8 @@ class Chain {
 export interface FieldOptions {
   from: 'body' | 'query'
   limits: Required<Limits>
+  /** Names whose brackets are part of one key, such as `page[size]`. */
+  literalNames?: readonly string[]
 }
 
 export function malformed({ from }: FieldOptions, detail: string): HttpError {
@@ -57,7 +59,7 @@ export class FieldTree {
   add(name: string, value: unknown): void {
     const { fields, depth } = this.#options.limits
     if (++this.#count > fields) throw tooMany(fields)
-    const path = name.endsWith(']') && BRACKETED.test(name) ? keysOfName(name) : [name]
+    const path = this.#pathOf(name)
     if (path.length > depth) throw tooDeep(depth)
     this.#longest = Math.max(this.#longest, path.length)
     if (!this.#put(this.#root, path, value)) {
@@ -86,6 +88,12 @@ export class FieldTree {
     const { from, limits } = this.#options
     const mayBeTooDeep = from === 'body' && this.#longest >= limits.depth
     return mayBeTooDeep ? withinDepth(this.#root, limits.depth) : this.#root
+  }
+
+  #pathOf(name: string): string[] {
+    if (!name.endsWith(']') || !BRACKETED.test(name)) return [name]
+    const literal = this.#options.literalNames?.find((one) => name.startsWith(one))
+    return keysOfName(name, literal?.length ?? name.indexOf('['))
   }
 
   /** Another name leads into a chain, so its first key becomes a holder like any other. */
@@ -136,8 +144,8 @@ export class FieldTree {
   }
 }
 
-function keysOfName(name: string): string[] {
-  let end = name.indexOf('[')
+/** @param end where the first key ends */
+function keysOfName(name: string, end: number): string[] {
   const keys = [name.slice(0, end)]
   for (let start = end + 1; start < name.length; start = end + 2)
     keys.push(name.slice(start, (end = name.indexOf(']', start))))

@@ -31,6 +31,8 @@ export interface ActionSchemas {
   patch?: object
   /** Checks the body alone. */
   body?: object
+  /** On `update`, takes the place of `body` for PATCH. */
+  patchBody?: object
   /** Removes undeclared fields from the result. */
   response?: object
   /** The schema of each item that the action streams, or `true` for any. */
@@ -143,7 +145,8 @@ export function readDeclarations(
 
     for (const [action, schemas] of Object.entries(own.schemas ?? {})) {
       checkActions('schemas', [action])
-      const kinds = action === 'update' ? { ...SCHEMA_KINDS, patch: aSchema } : SCHEMA_KINDS
+      const kinds =
+        action === 'update' ? { ...SCHEMA_KINDS, patch: aSchema, patchBody: aSchema } : SCHEMA_KINDS
       checkDefinedOptions(`in ${label}, schemas.${action}`, schemas, kinds)
       if ((routing.get(action) ?? ACTIONS[action]!).methods[0] === 'GET' && 'body' in schemas) {
         throw new SetupError(

@@ -90,7 +90,7 @@ function checkKeys(holder: object, label: string, custom: string[]): void {
       : nearMiss(key, isClass ? KEYS : [...KEYS, ...ACTION_NAMES, ...custom])
     if (isClass && !meant) continue
     const fix = key.startsWith('/')
-      ? 'A nested map has only keys that start with "/"; put the resource under "/".'
+      ? 'A nested map has only keys that start with "/", and "filters"; put the resource under "/".'
       : meant
         ? `Did you mean "${meant}"?`
         : `The keys are ${[...ACTION_NAMES, ...KEYS].join(', ')}. Give a custom action its route in "actions". Keep helpers outside the object, or use a class.`

@@ -1,14 +1,20 @@
-import type { FastifyInstance } from 'fastify'
 import { ConflictingParams } from '../errors/refusals.js'
+import type { FieldOptions } from '../formats/field-tree.js'
 import { readPairs } from '../formats/pairs.js'
 import { quote } from '../formats/position.js'
 import { settingsOf } from '../map/settings.js'
 import { type Fields, isFields, setField } from '../support/objects.js'
 import { queryOf } from '../support/url.js'
+import type { Exchange } from './exchange.js'
 
-export function readQuery(url: string, scope: FastifyInstance): Fields | undefined {
-  const query = queryOf(url)
-  return query === '' ? undefined : readPairs(query, { from: 'query', limits: settingsOf(scope) })
+/** How the names of a request's form or query are read. */
+export function fieldOptionsOf({ request, plan }: Exchange, from: 'body' | 'query'): FieldOptions {
+  return { from, limits: settingsOf(request.server), literalNames: plan?.literalNames }
+}
+
+export function readQuery(exchange: Exchange): Fields | undefined {
+  const query = queryOf(exchange.request.url)
+  return query === '' ? undefined : readPairs(query, fieldOptionsOf(exchange, 'query'))
 }
 
 /** Body fields, query and path variables in one. The path wins; the other two must agree. */
@@ -39,7 +45,7 @@ export function mergeParams(
 }
 
 /** A query has only text, so `?page=2` agrees with `{ "page": 2 }`. */
-function agree(sent: unknown, text: unknown): boolean {
+export function agree(sent: unknown, text: unknown): boolean {
   if (typeof text === 'string') {
     if (Array.isArray(sent)) return sent.length === 1 && agree(sent[0], text)
     return sent === null ? text === '' : typeof sent !== 'object' && String(sent) === text

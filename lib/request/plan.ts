@@ -25,6 +25,8 @@ export interface Plan {
   bodyLimit?: number
 
   beforeBody: Step[]
+  /** The keys that the action's schemas spell with brackets. */
+  literalNames?: readonly string[]
   /** The body as it was sent. */
   readBody(exchange: Exchange): unknown
   /** Replaces the merged `params`, and sets `body`, with what passed a check. */

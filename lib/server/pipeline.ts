@@ -80,9 +80,9 @@ function run(exchange: Exchange, traffic: Traffic, from: number, value: unknown)
 
 function readInput(exchange: Exchange, plan: Plan): Eventually<void> {
   const { request } = exchange
-  const { scope, template } = plan.endpoint
+  const { template } = plan.endpoint
   const body = plan.readBody(exchange)
-  const query = readQuery(request.url, scope)
+  const query = readQuery(exchange)
   exchange.params = mergeParams(body, query, request.params as Fields, template.variables)
   if (plan.checkInput) return plan.checkInput(exchange, body, query)
   exchange.body = body

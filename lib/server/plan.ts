@@ -23,6 +23,7 @@ export function beginPlan(endpoint: Endpoint): Plan {
     senders: [],
     bodyLimit: undefined,
     beforeBody: [],
+    literalNames: undefined,
     readBody: ({ request }) => request.body,
     checkInput: undefined,
     afterInput: [],

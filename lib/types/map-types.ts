@@ -101,14 +101,16 @@ type Slot<Inner, Key, Value, Path extends string> = Key extends
   ? Inner
   : Key extends `/${string}`
     ? Mapped<Inner, `${Path}${Key}`>
-    : Path extends ''
-      ? string extends Key
-        ? Mapped<Inner, '/'>
-        : `restmap: "${Key & string}" is no template. Start it with "/"`
-      : Key extends ActionName | Custom<Value>
-        ? Action<Value, Path, Key>
-        : Key extends keyof Declarations<never>
-          ? Declarations<ActionName | Custom<Value>>[Key]
-          : `restmap: "${Key & string}" is no action or declaration`
+    : Key extends 'filters'
+      ? readonly Filter[]
+      : Path extends ''
+        ? string extends Key
+          ? Mapped<Inner, '/'>
+          : `restmap: "${Key & string}" is no template. Start it with "/"`
+        : Key extends ActionName | Custom<Value>
+          ? Action<Value, Path, Key>
+          : Key extends keyof Declarations<never>
+            ? Declarations<ActionName | Custom<Value>>[Key]
+            : `restmap: "${Key & string}" is no action or declaration`
 
 export type ResourceMap<Map> = Entry<Map, ''>

@@ -226,7 +226,7 @@ type RuleOut<Value> = 'prototype' extends keyof Value
     ? { [Key in ActionName | 'actions']?: undefined }
     : unknown
 
-type Verdict<Value, Path extends string> = keyof Value extends `/${string}`
+type Verdict<Value, Path extends string> = keyof Value extends `/${string}` | 'filters'
   ? Verdicts<Value, Path>
   : Report<
       'prototype' extends keyof Value

@@ -1,5 +1,6 @@
 // Who may call an endpoint, by all the role tables that govern it. Each of them must grant it.
 
+import type { FastifyRequest } from 'fastify'
 import { Unauthorized } from '../../lib/errors/statuses.js'
 import type { Principal } from '../../lib/map/context.js'
 import type { Endpoint } from '../../lib/map/endpoint.js'
@@ -43,7 +44,7 @@ export class Access {
   /** Refuses a caller whom a table grants nothing. Ownership rules wait for `checkRules`. */
   checkGrants(exchange: Exchange): Eventually<unknown> {
     return every(this.#tables, ({ table, grants }) =>
-      andThen(table.decide(grants, exchange.request.principal), (rules) => {
+      andThen(table.decide(grants, exchange.request.principal, exchange.request), (rules) => {
         if (rules === true) return true
         if (rules.length === 0) throw refusalOf(exchange)
         cached(this.#owed, exchange, () => []).push(rules)
@@ -64,9 +65,9 @@ export class Access {
   }
 
   /** Whether a caller may call it, at least for what they own. */
-  permits(principal: Principal | undefined): boolean {
+  permits(principal: Principal | undefined, request?: FastifyRequest): boolean {
     return this.#tables.every(({ table, grants }) => {
-      const rules = table.decide(grants, principal)
+      const rules = table.decide(grants, principal, request)
       if (!isPending(rules)) return rules === true || rules.length > 0
       rules.then(undefined, () => {})
       throw new TypeError('restmap: permissionsFor needs a roleOf that is not async.')

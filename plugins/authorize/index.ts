@@ -12,7 +12,7 @@ import { type RoleOf, type Roles, RoleTable, roleTables } from './role-table.js'
 export interface AuthorizeOptions {
   /** Role, then resource, then action. Whatever is not granted is refused. */
   roles: Roles
-  /** A principal's role, or list of roles. Default: its `role`. */
+  /** A principal's role, or list of roles, for a request. Default: its `role`. */
   roleOf?: RoleOf
   /** Without `basicAuth`: the `WWW-Authenticate` of the 401 for a guest, such as `Bearer`. */
   challenge?: string
@@ -22,11 +22,12 @@ declare module 'fastify' {
   interface FastifyInstance {
     /**
      * The actions that a caller may use, by resource. One under an ownership rule counts.
+     * `request` is passed on to `roleOf`.
      *
      * @example
      * app.permissionsFor(principal) // { Products: ['index', 'show'] }
      */
-    permissionsFor(principal?: Principal | null): Record<string, string[]>
+    permissionsFor(principal?: Principal | null, request?: FastifyRequest): Record<string, string[]>
   }
 }
 
@@ -97,10 +98,14 @@ export const authorize: FastifyPluginAsync<AuthorizeOptions> = fp(
     if (fastify.hasDecorator('permissionsFor')) return
     fastify.decorate(
       'permissionsFor',
-      function permissionsFor(this: FastifyInstance | undefined, principal?: Principal | null) {
+      function permissionsFor(
+        this: FastifyInstance | undefined,
+        principal?: Principal | null,
+        request?: FastifyRequest,
+      ) {
         const permitted = new Map<string, Set<string>>()
         for (const [name, action, access] of list(this ?? fastify)) {
-          if (access.permits(principal ?? undefined))
+          if (access.permits(principal ?? undefined, request))
             permitted.set(name, (permitted.get(name) ?? new Set<string>()).add(action))
         }
         return Object.fromEntries([...permitted].map(([name, actions]) => [name, [...actions]]))

@@ -1,4 +1,4 @@
-import type { FastifyInstance } from 'fastify'
+import type { FastifyInstance, FastifyRequest } from 'fastify'
 import type { Context, Principal } from '../../lib/map/context.js'
 import type { Endpoint } from '../../lib/map/endpoint.js'
 import type { Resource } from '../../lib/map/resource.js'
@@ -31,6 +31,8 @@ export type Roles = Record<
 
 export type RoleOf = (
   principal: Principal,
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- which variables it has depends on the route
+  request: FastifyRequest<{ Params: Record<string, any> }>,
 ) => Eventually<string | readonly string[] | null | undefined>
 
 export const GUEST = 'guest'
@@ -109,12 +111,16 @@ export class RoleTable {
   }
 
   /** True if a caller is granted outright. Else the rules, perhaps none, of which one must pass. */
-  decide(grants: Grants, principal: Principal | undefined): Eventually<true | Rule[]> {
+  decide(
+    grants: Grants,
+    principal: Principal | undefined,
+    request: FastifyRequest | undefined,
+  ): Eventually<true | Rule[]> {
     if (isPending(principal))
       throw new TypeError('restmap: the principal is a promise. Await it first.')
     const forGuests = grants.get(GUEST)
     if (forGuests === 'all') return true
-    const named = principal ? this.#roleOf(principal) : undefined
+    const named = principal ? this.#roleOf(principal, request as Parameters<RoleOf>[1]) : undefined
     if (typeof named === 'string' && grants.get(named) === 'all') return true
     return andThen(named, (roles) => {
       const granted = [forGuests, ...toList(roles).map((role) => grants.get(role!))]

@@ -4,7 +4,9 @@ import { MalformedBody } from '../../lib/errors/refusals.js'
 import { charsetOf } from '../../lib/formats/charset.js'
 import type { Limits } from '../../lib/formats/depth.js'
 import { readPairs } from '../../lib/formats/pairs.js'
-import { configureLimits, settingsOf } from '../../lib/map/settings.js'
+import { configureLimits } from '../../lib/map/settings.js'
+import { exchangeOf } from '../../lib/request/exchange.js'
+import { fieldOptionsOf } from '../../lib/request/params.js'
 import { anObject, checkOptions } from '../../lib/support/setup.js'
 import { formats, useParser } from '../formats.js'
 
@@ -41,7 +43,7 @@ export const form: FastifyPluginAsync<FormOptions> = fp(
         // A form's own line ends are percent-encoded, so a last bare one came from a text editor.
         const pairs = text.replace(/\r?\n$|\r$/, '')
         const charset = charsetOf(request.headers['content-type'])
-        return readPairs(pairs, { from: 'body', limits: settingsOf(request.server) }, charset)
+        return readPairs(pairs, fieldOptionsOf(exchangeOf(request), 'body'), charset)
       },
       { coerce: true },
     )

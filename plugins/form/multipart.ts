@@ -2,17 +2,20 @@
 
 import fp from 'fastify-plugin'
 import { MalformedBody } from '../../lib/errors/refusals.js'
-import type { Limits } from '../../lib/formats/depth.js'
-import { FieldTree } from '../../lib/formats/field-tree.js'
+import { type FieldOptions, FieldTree } from '../../lib/formats/field-tree.js'
 import { quote } from '../../lib/formats/position.js'
-import { settingsOf } from '../../lib/map/settings.js'
 import type { Exchange } from '../../lib/request/exchange.js'
+import { fieldOptionsOf } from '../../lib/request/params.js'
 import { type EndpointHook, endpointHooks } from '../../lib/request/plan.js'
 import { cached } from '../../lib/support/cache.js'
-import { type Fields, isFields, toList } from '../../lib/support/objects.js'
+import { type Fields, isFields, setField, toList } from '../../lib/support/objects.js'
+
+export const MULTIPART = 'multipart/form-data'
 
 const hook: EndpointHook = {
   onPlan(plan) {
+    if (plan.endpoint.scope.hasContentTypeParser(MULTIPART))
+      plan.beforeBody.push(({ request }) => request.mediaType === MULTIPART && noteFiles(request))
     plan.readBody = readMultipart
   },
 }
@@ -26,22 +29,23 @@ export const multipart = fp(async (fastify) => endpointHooks.add(fastify, hook),
 function readMultipart(exchange: Exchange): unknown {
   const { request } = exchange
   const { body } = request
-  if (body === undefined || exchange.parsed || request.mediaType !== 'multipart/form-data')
-    return body
+  if (body === undefined || exchange.parsed || request.mediaType !== MULTIPART) return body
   exchange.parsed = { isText: true }
-  return nestFields(body, settingsOf(request.server))
+  return isFields(body)
+    ? nestFields(withoutUntouched(body), fieldOptionsOf(exchange, 'body'))
+    : body
 }
 
 const files = new WeakMap<object, { name: string; type: string }>()
 
 /** The plugin puts its parts on `request.body`, and then replaces them with bare bytes. This sees them first. */
-export function noteFiles(request: { body: unknown }): void {
+function noteFiles(request: { body: unknown }): void {
   let body = request.body
   const set = (next: unknown): void => {
     const parts = next !== body && typeof body === 'object' ? Object.values(body ?? {}).flat() : []
     for (const part of parts as (Fields | undefined)[])
       if (part?._buf)
-        files.set(part._buf, { name: String(part.filename), type: String(part.mimetype) })
+        files.set(part._buf, { name: String(part.filename ?? ''), type: String(part.mimetype) })
     body = next
   }
   Object.defineProperty(request, 'body', { get: () => body, set, enumerable: true })
@@ -49,13 +53,26 @@ export function noteFiles(request: { body: unknown }): void {
 
 /** The File for an upload's bytes. */
 export function fileOf(bytes: Uint8Array): File {
-  const { name = 'blob', type } = files.get(bytes) ?? {}
-  return new File([bytes as Uint8Array<ArrayBuffer>], name, { type })
+  const { name, type } = files.get(bytes) ?? {}
+  return new File([bytes as Uint8Array<ArrayBuffer>], name || 'blob', { type })
+}
+
+/** For a file input that was left alone, a browser sends a file with no name and no bytes. */
+function withoutUntouched(body: Fields): Fields {
+  const isUntouched = (value: unknown): boolean =>
+    value instanceof Uint8Array && value.length === 0 && files.get(value)?.name === ''
+  if (!Object.values(body).flat().some(isUntouched)) return body
+  const kept: Fields = {}
+  for (const [name, value] of Object.entries(body)) {
+    const values = toList(value).filter((one) => !isUntouched(one))
+    if (values.length > 0) setField(kept, name, values.length === 1 ? values[0] : values)
+  }
+  return kept
 }
 
 /** Reads `tags[]` and `place[town]` as in a URL-encoded form. */
-function nestFields(body: unknown, limits: Required<Limits>): unknown {
-  if (!isFields(body) || !Object.keys(body).some((name) => name.includes('['))) return body
+function nestFields(body: Fields, options: FieldOptions): unknown {
+  if (!Object.keys(body).some((name) => name.includes('['))) return body
   const entries = Object.entries(body).map(([name, value]) => [name, toList(value)] as const)
   // Under `attachFieldsToBody: true` the values are the plugin's own parts.
   if (entries.some(([, [first]]) => isFields(first) && 'fieldname' in first)) return body
@@ -73,7 +90,7 @@ function nestFields(body: unknown, limits: Required<Limits>): unknown {
   const pairs = entries.flatMap(([name, values]) =>
     values.map((value, turn) => ({ name, value, turn })),
   )
-  const tree = new FieldTree({ from: 'body', limits })
+  const tree = new FieldTree(options)
   for (const { name, value } of pairs.sort((a, b) => a.turn - b.turn)) tree.add(name, value)
   return tree.toFields()
 }

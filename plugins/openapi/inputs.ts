@@ -4,6 +4,8 @@ import { ACTION_NAMES } from '../../lib/map/actions.js'
 import type { Endpoint } from '../../lib/map/endpoint.js'
 import { type BodyParser, parsersOf } from '../../lib/map/media.js'
 import { type Fields, withoutUndefined } from '../../lib/support/objects.js'
+import { FORM_TYPE } from '../form/index.js'
+import { MULTIPART } from '../form/multipart.js'
 import {
   IN_PLACE,
   listedAt,
@@ -18,8 +20,6 @@ import type { Shape, Shapes } from '../schemas/shape.js'
 import type { Components } from './components.js'
 import { type Content, contentOf, Described } from './content.js'
 
-const FORM = 'application/x-www-form-urlencoded'
-const MULTIPART = 'multipart/form-data'
 const DEEP = { style: 'deepObject', explode: true }
 
 interface Field {
@@ -121,7 +121,8 @@ function bodyContent(
     if (shape.get('format') === 'binary') return raw
     if (type === 'text/plain') return !shape.opaque && shape.takes('string')
     return (
-      shape.takes('object') || (type !== FORM && (shape.takes('array') || !type.endsWith('xml')))
+      shape.takes('object') ||
+      (type !== FORM_TYPE && (shape.takes('array') || !type.endsWith('xml')))
     )
   }
   const types = [
@@ -135,7 +136,7 @@ function bodyContent(
   const nested = fields.filter(([, field]) => isNested(shapeOf(field)))
   const encoding = Object.fromEntries(nested.map(([key]) => [key, DEEP]))
   // Before 3.1, an object in a multipart body is a part of JSON, which is read too.
-  for (const type of components.version < '3.1' ? [FORM] : [FORM, MULTIPART])
+  for (const type of components.version < '3.1' ? [FORM_TYPE] : [FORM_TYPE, MULTIPART])
     if (content[type] && nested.length > 0) content[type].encoding = encoding
   for (const [key, field] of files) {
     const { contentMediaType: contentType } = Object.assign({}, ...shapeOf(field).parts) as Fields

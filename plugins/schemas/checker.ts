@@ -29,6 +29,8 @@ export interface Outcome {
 export interface Checker {
   /** Absent for a Standard Schema that does not offer its JSON Schema. */
   shape: Shape | undefined
+  /** The keys that it lists at the top. */
+  keys: string[]
   /** Whether a key at the top is the schema's to check. */
   declares(key: string): boolean
   check(sent: unknown, isText: IsText, markup?: Markup): Eventually<Outcome>
@@ -57,11 +59,12 @@ export function checkerFor(given: object, validators: Validators, use: Purpose =
   const validate = badFields
     ? byAjv(badFields, shape!, use)
     : byLibrary(schema as StandardSchemaV1, shape, use)
-  const bareKeys = shape ? [] : keysShownBy(schema)
+  const keys = shape ? [...allBranches(shape).keys] : keysShownBy(schema)
   return {
     shape,
+    keys,
     declares(key) {
-      if (!shape) return bareKeys.includes(key)
+      if (!shape) return keys.includes(key)
       return allBranches(shape).lists(key) || allBranches(shape).at(key)?.opaque === false
     },
     check(sent, isText, markup) {
@@ -116,7 +119,12 @@ function byLibrary(
     }
     const input = !isClean || isClean(sent) ? sent : prune(shape!, sent, pruning)
     return andThen(run(input, fitter), (result) => {
-      if (result.issues) return { errors: onePerField(result.issues, toFieldError) }
+      if (result.issues)
+        return {
+          errors: onePerField(result.issues, (issue) =>
+            toFieldError(shape ? reworded(issue) : issue),
+          ),
+        }
       return { value: isPatch ? withoutDefaults(shape, input, result.value) : result.value }
     })
   }
@@ -130,6 +138,16 @@ const MOST_WEIGHT = 30_000_000
 function weigh(value: unknown, depth: number): number {
   const items = Array.isArray(value) ? value : isFields(value) ? Object.values(value) : []
   return items.reduce((sum: number, item) => sum + weigh(item, depth + 1), depth * depth)
+}
+
+/** To a caller, who can send only text, "expected date, received string" is no help. */
+function reworded(issue: StandardSchemaV1.Issue): StandardSchemaV1.Issue {
+  const wantsDate =
+    /expected date(?:, received string| but received ")|must be a Date.* \(was (?:a )?string/i
+  if (!wantsDate.test(issue.message)) return issue
+  const message =
+    'must be a date such as 2031-04-05, or a time with its offset, such as 2031-04-05T06:07:08Z'
+  return { path: issue.path, message }
 }
 
 function toFieldError({ message, path = [] }: StandardSchemaV1.Issue): BadField {

@@ -1,6 +1,6 @@
 // Compiles an endpoint's schemas at start-up, and says what is wrong with them.
 
-import type { Endpoint } from '../../lib/map/endpoint.js'
+import { type Endpoint, schemaKeyOf } from '../../lib/map/endpoint.js'
 import { warn } from '../../lib/map/log.js'
 import { settingsOf } from '../../lib/map/settings.js'
 import { memoize } from '../../lib/support/cache.js'
@@ -24,7 +24,7 @@ async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
   const { yields, ...schemas } = endpoint.schemas
   // An item is filtered as a result is.
   if (yields && yields !== true) schemas.response = yields
-  const nameOf = (part: string): string => (part === 'response' && yields ? 'yields' : part)
+  const nameOf = (part: string): string => schemaKeyOf(endpoint, part as 'body')
   const where = `in ${resource.label}, schemas.${action}`
   const validators = validatorsOf(scope)
   if ([schemas.params, schemas.body, schemas.response].some((one) => one && !isStandard(one)))
@@ -63,7 +63,16 @@ async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
     !params.shape.opaque &&
     !params.shape.mayBe((one) => one.takes('object') || one.native)
   ) {
-    throw new SetupError(`${where}.params must describe an object. Check a list with "body".`)
+    throw new SetupError(
+      `${where}.${nameOf('params')} must describe an object. Check a list with "body".`,
+    )
+  }
+  const { params: ofPut, patch, patchBody } = resource.schemas[action] ?? {}
+  if (patch && body && !ofPut && !patchBody) {
+    warn(
+      scope,
+      `${where}.patch takes the place of "params", so a PATCH must still send all that "body" requires. Did you mean "patchBody"?`,
+    )
   }
   for (const part of isPatch ? (['params', 'body'] as const) : []) {
     const shape = { params, body }[part]?.shape

@@ -2,10 +2,8 @@
 
 import fp from 'fastify-plugin'
 import { type EndpointHook, endpointHooks } from '../../lib/request/plan.js'
-import { noteFiles } from '../form/multipart.js'
 import { schemasOf } from './compile.js'
 import { Inputs } from './inputs.js'
-import type { SchemaObject } from './keywords.js'
 
 const hook: EndpointHook = {
   async onPlan(plan) {
@@ -15,9 +13,9 @@ const hook: EndpointHook = {
 
     const inputs = new Inputs(plan.endpoint.template.variables, params, body)
     plan.checkInput = (exchange, sent, query) => inputs.check(exchange, sent, query)
-    const isFile = (node: SchemaObject): boolean => node['x-restmap-native'] === 'file'
-    if (params?.shape?.family.has(isFile) || body?.shape?.family.has(isFile))
-      plan.beforeBody.push(({ request }) => noteFiles(request))
+    const keys = [...(params?.keys ?? []), ...(body?.keys ?? [])]
+    // The longest first, so that `a[b][c]` is not taken for a field of `a[b]`.
+    plan.literalNames = keys.filter((key) => key.endsWith(']')).sort((a, b) => b.length - a.length)
   },
 }
 

@@ -8,7 +8,7 @@ import { pathTo, withPath } from '../../lib/errors/field-error.js'
 import { Invalid } from '../../lib/errors/invalid.js'
 import { onePerField } from '../../lib/errors/issues.js'
 import type { Exchange } from '../../lib/request/exchange.js'
-import { mergeParams } from '../../lib/request/params.js'
+import { agree, mergeParams } from '../../lib/request/params.js'
 import { andThen, type Eventually } from '../../lib/support/eventually.js'
 import { type Fields, isFields, setField } from '../../lib/support/objects.js'
 import type { Checker, Outcome } from './checker.js'
@@ -50,7 +50,7 @@ export class Inputs {
       andThen(this.#params && this.#checkParams(this.#params, sent, isText), (ofParams) => {
         if (ofBody?.errors || ofParams?.errors) throw this.#invalid(sent, ofBody, ofParams)
         exchange.params = ofParams ? (ofParams.value as Fields) : this.#merge(sent, ofBody!.value)
-        exchange.body = ofBody ? ofBody.value : sentPart(exchange.params, body)
+        exchange.body = ofBody ? ofBody.value : this.#sentPart(sent)
       }),
     )
   }
@@ -60,6 +60,18 @@ export class Inputs {
     let fields = query
     if (isFields(body)) fields = query ? { ...query, ...body } : body
     return mergeParams(fields, undefined, exchange.request.params as Fields, this.#variables)
+  }
+
+  /** The checked values of the keys that the body sent. Where the path overruled one, it was not checked. */
+  #sentPart({ exchange, body }: Sent): Fields | undefined {
+    const { params, request } = exchange
+    if (!isFields(body) || !isFields(params)) return undefined
+    const isOverruled = (key: string): boolean =>
+      this.#variables.includes(key) && !agree(body[key], (request.params as Fields)[key])
+    const part: Fields = {}
+    for (const key of Object.keys(params))
+      if (Object.hasOwn(body, key) && !isOverruled(key)) setField(part, key, params[key])
+    return part
   }
 
   /** A key of the body's schema must not come by the query, where that schema cannot see it. */
@@ -127,13 +139,4 @@ function without(fields: Fields, keys: string[]): Fields {
   const rest: Fields = {}
   for (const key of Object.keys(fields)) if (!keys.includes(key)) setField(rest, key, fields[key])
   return rest
-}
-
-/** The checked values of the keys that the body sent. */
-function sentPart(params: Fields, body: unknown): Fields | undefined {
-  if (!isFields(body) || !isFields(params)) return undefined
-  const part: Fields = {}
-  for (const key of Object.keys(params))
-    if (Object.hasOwn(body, key)) setField(part, key, params[key])
-  return part
 }

@@ -1,7 +1,7 @@
 // Gives an action whose schemas have a root `xml.name` a reader and a writer of its own.
 
 import type { Format } from '../../../lib/formats/offer.js'
-import type { Endpoint } from '../../../lib/map/endpoint.js'
+import { type Endpoint, schemaKeyOf } from '../../../lib/map/endpoint.js'
 import { warn } from '../../../lib/map/log.js'
 import type { EndpointHook } from '../../../lib/request/plan.js'
 import { validatorsOf } from '../../schemas/ajv.js'
@@ -23,10 +23,10 @@ export const bySchemaHook: EndpointHook = {
     const { params, body, response } = await schemasOf(endpoint)
     const isPatch = method === 'PATCH'
     // A released program may have such a schema, and gets the Rails dialect as it did.
-    const reportOn = (part: string) => (problem: string) =>
+    const reportOn = (part: 'params' | 'body' | 'response') => (problem: string) =>
       warn(
         scope,
-        `in the XML of ${resource.label}, schemas.${action}.${part}, ${problem}. Until then, it has the Rails dialect.`,
+        `in the XML of ${resource.label}, schemas.${action}.${schemaKeyOf(endpoint, part)}, ${problem}. Until then, it has the Rails dialect.`,
       )
 
     const reader = compileXml(
@@ -35,16 +35,14 @@ export const bySchemaHook: EndpointHook = {
       reportOn(body ? 'body' : 'params'),
     )
     if (reader) schemaReaders.set(endpoint, reader)
-    const ofPut = isPatch && schemas.patch && !reader && !body && resource.schemas[action]!.params
-    if (ofPut && hasXmlRoot(shapeOf(ofPut, 'input', validatorsOf(scope))))
-      reportOn('patch')('the root has no name, though that of "params" has. Give it the same "xml"')
+    const part = body ? 'body' : 'params'
+    const ofPut = resource.schemas[action]?.[part]
+    const isReplaced = ofPut && ofPut !== schemas[part]
+    if (!reader && isReplaced && hasXmlRoot(shapeOf(ofPut, 'input', validatorsOf(scope))))
+      reportOn(part)(`the root has no name, though that of "${part}" has. Give it the same "xml"`)
 
     const isItem = schemas.yields !== undefined
-    const write = compileXml(
-      response?.shape,
-      schemaWriter,
-      reportOn(isItem ? 'yields' : 'response'),
-    )
+    const write = compileXml(response?.shape, schemaWriter, reportOn('response'))
     if (write) plan.offer = plan.offer.map((format) => bySchema(format, write, isItem))
   },
 }

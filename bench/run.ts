@@ -28,11 +28,12 @@ async function run(jobs: Job[], options: Options): Promise<Results> {
   }
 }
 
-async function report(results: Results, options: Options): Promise<void> {
+async function report(own: Results, options: Options, beside?: Results): Promise<void> {
+  const results = { ...own, beside }
   const parts = results.plan.quick ? [ratioTable] : [jobTables, settingList, ratioTable]
   console.log(parts.map((part) => part(results)).join('\n\n'))
-  if (options.json) await writeFile(options.json, `${JSON.stringify(results)}\n`)
-  for (const { name, entries } of results.summary) {
+  if (options.json) await writeFile(options.json, `${JSON.stringify(own)}\n`)
+  for (const { name, entries } of [...own.summary, ...(beside?.summary ?? [])]) {
     const wrong = entries.find(({ unexpected }) => unexpected > 0)
     if (wrong) throw new Error(`${name}: ${wrong.label} gave unexpected statuses under load.`)
   }
@@ -43,11 +44,12 @@ async function report(results: Results, options: Options): Promise<void> {
 async function main(options: Options): Promise<void> {
   if (options.help) return console.log(HELP)
   if (options['write-docs']) await checkMarkers()
-  if (options.from) return report(readJson<Results>(options.from), options)
+  const beside = options.beside ? readJson<Results>(options.beside) : undefined
+  if (options.from) return report(readJson<Results>(options.from), options, beside)
 
   const jobs = await selectJobs(options)
   prepare({ build: !options['no-build'] })
-  if (!options.check) return report(await run(jobs, options), options)
+  if (!options.check) return report(await run(jobs, options), options, beside)
   checkTypes()
   if (!(await checkAll(jobs))) throw new Error('A server gave a wrong answer.')
 }

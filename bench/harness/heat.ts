@@ -5,7 +5,7 @@ import type { Call, Entry, Job } from '../jobs/types.js'
 import { checkAnswers } from './check.js'
 import { nameOf, processesOf } from './group.js'
 import { type Load, openLoad } from './load.js'
-import type { Plan } from './plan.js'
+import { type Plan, planOf } from './plan.js'
 import { type Server, startServer } from './server.js'
 import { quantile } from './statistics.js'
 import { type Runner, shuffled, timeRounds, type Turn, warmUp } from './turns.js'
@@ -42,7 +42,7 @@ async function withLoads<T>(
   }
 }
 
-function timeJob({ serial, minRounds }: Job, wanted: Wanted[], plan: Plan): Promise<Runner[]> {
+function timeJob({ serial, rests }: Job, wanted: Wanted[], plan: Plan): Promise<Runner[]> {
   return withLoads(wanted, serial ? 1 : plan.connections, async (loads) => {
     const runners = loads.map((load, i) => ({
       server: wanted[i]![0],
@@ -50,8 +50,12 @@ function timeJob({ serial, minRounds }: Job, wanted: Wanted[], plan: Plan): Prom
       turns: [],
       latencies: [],
     }))
+    if (rests) {
+      await warmUp(loads, plan.mixMs)
+      await Promise.all(runners.map(({ server }) => server.rest()))
+    }
     await warmUp(loads, plan.warmUpMs)
-    await timeRounds(runners, { ...plan, minRounds: minRounds ?? plan.minRounds })
+    await timeRounds(runners, plan)
     return runners
   })
 }
@@ -95,7 +99,7 @@ export async function runHeat(
     for (const job of shuffled(group).filter(({ startUp }) => !startUp)) {
       show(`timing ${job.name}`)
       const wanted = job.entries.map((entry): Wanted => [serverOf(entry), entry.calls])
-      timed.set(job, await timeJob(job, wanted, plan))
+      timed.set(job, await timeJob(job, wanted, planOf(job, plan)))
     }
 
     const heats = new Map<string, Heat>()

@@ -14,7 +14,7 @@ const isClose = ({ close, atLeast = Infinity }: Ratio) => close || atLeast <= 1.
 
 function closeOnly(job: Job): Job {
   const ids = job.ratios.filter(isClose).flatMap(({ of, against }) => [of, against])
-  return job.startUp ? job : { ...job, entries: job.entries.filter(({ id }) => ids.includes(id)) }
+  return { ...job, entries: job.entries.filter(({ id }) => ids.includes(id)) }
 }
 
 /** What runs in each heat of a group. The later heats are for the close ratios alone. */

@@ -7,6 +7,7 @@ export const HELP = `Measures restmap beside its peers. bench/README.md has the 
 Usage: npm run bench -- [options]
 
   --job NAME      only these jobs; repeat it, or separate names with commas
+  --headline      only the headline jobs, and any that --job adds
   --peer NAME     only restmap and these peers: ${PEER_NAMES.join(', ')}, or all
   --shape NAME    only the cliffs job, with these shapes
   --against FILE  also run another build of restmap, given its dist/index.js
@@ -19,6 +20,7 @@ Usage: npm run bench -- [options]
   --no-build      use dist/ as it is
   --json FILE     save the results, with every round
   --from FILE     report saved results and run nothing
+  --beside FILE   show the ratios of a saved run on another Node beside these
   --chart FILE    draw the results as SVG
   --write-docs    update docs/performance.md, its chart, and bench/README.md
   --help          show this text
@@ -36,6 +38,7 @@ const list = { type: 'string', multiple: true } as const
 const MEASURING = {
   quick: flag,
   profile: flag,
+  headline: flag,
   job: list,
   peer: list,
   shape: list,
@@ -50,6 +53,7 @@ const OPTIONS = {
   'no-build': flag,
   json: text,
   from: text,
+  beside: text,
   chart: text,
   'write-docs': flag,
   help: flag,

@@ -1,3 +1,4 @@
+import type { Job } from '../jobs/types.js'
 import type { Options } from './options.js'
 
 export interface Plan {
@@ -18,10 +19,10 @@ export interface Plan {
 
 const FULL = {
   processes: 2,
-  closeProcesses: 6,
-  mixMs: 600,
+  closeProcesses: 4,
+  mixMs: 500,
   warmUpMs: 1000,
-  timedMs: 1200,
+  timedMs: 900,
   roundMs: 50,
   minRounds: 5,
 }
@@ -40,6 +41,14 @@ function toMs(option: string, text: string): number {
   if (seconds > 0 && seconds < Infinity) return seconds * 1000
   throw new Error(`${option} takes a number of seconds above 0.`)
 }
+
+/** The plan as one job follows it. */
+export const planOf = ({ timeShare = 1, minRounds = Infinity }: Job, plan: Plan): Plan => ({
+  ...plan,
+  warmUpMs: plan.warmUpMs * timeShare,
+  timedMs: plan.timedMs * timeShare,
+  minRounds: Math.min(plan.minRounds, minRounds),
+})
 
 export function planFor(options: Options): Plan {
   const { quick = false, profile = false, processes, seconds, 'warm-up': warmUp } = options

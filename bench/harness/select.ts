@@ -31,9 +31,10 @@ async function against(file: string, jobs: Job[]): Promise<Job[]> {
 }
 
 export async function selectJobs(options: Options): Promise<Job[]> {
-  const { quick, shape } = options
-  const usual = shape ? [cliffs] : quick ? HEADLINE : JOBS
+  const { headline, quick, shape } = options
+  const usual = shape ? [cliffs] : quick || headline ? HEADLINE : JOBS
   const names = chosen('job', options.job ?? namesOf(usual), namesOf(JOBS))
+  if (headline) names.push(...namesOf(HEADLINE))
   const peers = chosen('peer', options.peer ?? (quick ? ['fastify'] : undefined), PEER_NAMES)
   const runs = ({ id, peer }: Entry) =>
     peer === 'restmap' || (peers.includes(peer) && !(quick && id === 'fastify, again'))

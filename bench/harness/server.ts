@@ -19,6 +19,8 @@ export interface Usage {
 
 export interface Server extends Started {
   usage(): Promise<Usage>
+  /** Waits while it idles and then collects all its garbage. */
+  rest(): Promise<void>
   stop(): Promise<void>
 }
 
@@ -26,11 +28,16 @@ export const PROFILES = fileURLToPath(new URL('profiles', BENCH))
 
 /** Starts an entry's server in a process of its own. `profile` names a CPU profile to write. */
 export async function startServer(
-  { peer, routes, label, build }: Entry,
+  { peer, routes, label, build, unspared }: Entry,
   profile?: string,
 ): Promise<Server> {
   const child = fork(new URL('dist/serve.js', BENCH), [peer, routes.join()], {
-    env: { ...process.env, NODE_ENV: 'production', RESTMAP_BUILD: build },
+    env: {
+      ...process.env,
+      NODE_ENV: 'production',
+      RESTMAP_BUILD: build,
+      BENCH_UNSPARED: unspared ? '1' : undefined,
+    },
     execArgv: profile
       ? ['--cpu-prof', `--cpu-prof-dir=${PROFILES}`, `--cpu-prof-name=${profile}.cpuprofile`]
       : [],
@@ -48,6 +55,11 @@ export async function startServer(
     usage() {
       child.send('usage')
       return nextMessage<Usage>()
+    },
+
+    async rest() {
+      child.send('rest')
+      await nextMessage()
     },
 
     async stop() {

@@ -1,4 +1,7 @@
-// One order in three formats. Each function gives the text to send, and the value that it means.
+// The bodies of requests, most of them one order in three formats. Each function gives the text to
+// send, and the value that it means.
+
+import { batch } from '../servers/records.js'
 
 export interface Body {
   text: string
@@ -31,6 +34,11 @@ const sized = (make: (count: number) => Body) => (bytes: number) => {
 
 export const jsonOrder = sized((count) => {
   const value = order(count, (leaf) => leaf)
+  return { text: JSON.stringify(value), value }
+})
+
+export const jsonBatch = sized((count) => {
+  const value = batch(count)
   return { text: JSON.stringify(value), value }
 })
 

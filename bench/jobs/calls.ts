@@ -1,7 +1,17 @@
 // A call is a request and the answer that it must get.
 
 import { itemAt, NOT_FOUND, shelves } from '../servers/domain.js'
-import { type Body, cdataOrder, formOrder, jsonOrder, xmlInvoice, xmlOrder } from './bodies.js'
+import { modelRoutes } from '../servers/models.js'
+import { shownEvents, shownPage } from '../servers/records.js'
+import {
+  type Body,
+  cdataOrder,
+  formOrder,
+  jsonBatch,
+  jsonOrder,
+  xmlInvoice,
+  xmlOrder,
+} from './bodies.js'
 import type { Call, Refusal } from './types.js'
 
 export const JSON_TYPE = 'application/json'
@@ -27,11 +37,12 @@ const refusing = (call: Call, ...more: Refusal[]): Call => ({
 })
 const cutShort = (call: Call) =>
   refusing(call, { change: { body: String(call.request.body).slice(0, -8) }, statuses: [400] })
+const violation = ({ request }: Call, valid: string, invalid: string): Refusal => ({
+  change: { body: String(request.body).replace(valid, invalid) },
+  statuses: [400, 422],
+})
 const validated = (call: Call, valid: string, invalid: string) =>
-  refusing(cutShort(call), {
-    change: { body: String(call.request.body).replace(valid, invalid) },
-    statuses: [400, 422],
-  })
+  refusing(cutShort(call), violation(call, valid, invalid))
 const signedIn = (user: string) => ({ authorization: `Basic ${btoa(user)}` })
 
 export const json = (bytes: number) => cutShort(echo('/orders', JSON_TYPE, jsonOrder(bytes)))
@@ -44,6 +55,37 @@ export function validJson(path: string, bytes: number, added = {}): Call {
   const call = echo(path, JSON_TYPE, { text, value: { ...(value as object), ...added } })
   return validated(call, '"quantity":1', '"quantity":0')
 }
+
+// An answer must equal these, so a hidden column in it is a wrong answer.
+export const rows = (path: string) => get(path, shownPage())
+export const events = (path: string) => get(path, shownEvents())
+
+export function validBatch(bytes: number): Call {
+  const call = echo('/batches', JSON_TYPE, jsonBatch(bytes))
+  return refusing(
+    cutShort(call),
+    violation(call, '"priority":1', '"priority":0'),
+    violation(call, '"city":', '"town":'),
+    violation(call, '"type":"payment"', '"type":"shipment"'),
+  )
+}
+
+const MODEL = {
+  id: 1,
+  name: 'Hinges',
+  note: null,
+  parent: { id: 2, name: 'Fittings', parent: null },
+  children: [{ id: 3, name: 'Brass hinges', status: 'live' }],
+  owner: { id: 4, name: 'Example Ltd.' },
+}
+
+export const everyModel = modelRoutes().map(({ path }) =>
+  validated(
+    echo(path, JSON_TYPE, { text: JSON.stringify(MODEL), value: MODEL }),
+    '"id":3',
+    '"id":0',
+  ),
+)
 
 export const invoice = (bytes: number) =>
   validated(echo('/invoices', XML_TYPE, xmlInvoice(bytes)), '<quantity>1', '<quantity>0')

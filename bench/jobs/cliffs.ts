@@ -23,6 +23,9 @@ export const cliffsOf = (names: string[]): Job => ({
   name: 'cliffs',
   title: 'Awkward XML and forms, 1 MB',
   serial: true,
+  // The shapes share a process, and so warm each other's code.
+  timeShare: 0.5,
+  minRounds: 3,
   entries: ['plain', ...names].map((name) => ({
     ...entry('restmap', 'xml', echo(SHAPES[name]!), name),
     process: 'restmap',

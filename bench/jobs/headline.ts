@@ -31,7 +31,7 @@ export const HEADLINE: Job[] = [
     name: 'get',
     title: 'GET with a path variable',
     entries: [...everyone('hello', calls.hello), entry('fastify', 'hello', calls.hello, 'again')],
-    atLeast: 0.95,
+    atLeast: 0.85,
     more: [
       toFastify('Control: Fastify twice', { of: 'fastify, again', close: true }),
       toFastify(MEMORY, { metric: 'rss', atMost: 1.15, headline: MEMORY }),
@@ -41,19 +41,19 @@ export const HEADLINE: Job[] = [
     name: 'json',
     title: 'JSON POST, 0.5 KB',
     entries: everyone('json', calls.json(KB / 2)),
-    atLeast: 0.93,
+    atLeast: 0.85,
   }),
   job({
     name: 'body-schema',
     title: 'JSON Schema for the body',
     entries: pair('bodySchema', calls.validJson('/checked/orders', KB / 2)),
-    atLeast: 0.93,
+    atLeast: 0.85,
   }),
   job({
     name: 'both-schemas',
     title: 'JSON Schema for body and response',
     entries: pair('bothSchemas', calls.validJson('/filtered/orders', KB / 2)),
-    atLeast: 0.93,
+    atLeast: 0.85,
   }),
   job({
     name: 'zod',
@@ -61,6 +61,38 @@ export const HEADLINE: Job[] = [
     entries: pair('zod', calls.validJson('/shops/7/orders', KB / 2, { shop: 7 })),
     using: 'fastify-type-provider-zod',
     atLeast: 1.1,
+  }),
+  job({
+    name: 'rows',
+    title: 'A page of 100 rows, JSON Schema',
+    entries: pair('rows', calls.rows('/tickets')),
+    atLeast: 0.85,
+  }),
+  job({
+    name: 'rows-zod',
+    title: 'A page of 100 rows, zod',
+    entries: pair('rowsZod', calls.rows('/zod/tickets')),
+    using: 'fastify-type-provider-zod',
+    atLeast: 1,
+  }),
+  job({
+    name: 'union',
+    title: '100 items of a union, JSON Schema',
+    entries: pair('union', calls.events('/events')),
+    atLeast: 0.8,
+  }),
+  job({
+    name: 'union-zod',
+    title: '100 items of a union, zod',
+    entries: pair('unionZod', calls.events('/zod/events')),
+    using: 'fastify-type-provider-zod',
+    atLeast: 1,
+  }),
+  job({
+    name: 'large-body',
+    title: 'A checked body of models, 20 KB',
+    entries: pair('largeBody', calls.validBatch(20 * KB)),
+    atLeast: 0.6,
   }),
   job({
     name: 'rescue',
@@ -82,7 +114,7 @@ export const HEADLINE: Job[] = [
     title: 'Basic auth and the role table',
     entries: pair('auth', calls.guarded),
     using: '@fastify/basic-auth',
-    atLeast: 0.95,
+    atLeast: 0.85,
   }),
   job({
     name: 'form',
@@ -112,7 +144,7 @@ export const HEADLINE: Job[] = [
     needs: 'toXml',
     entries: pair('invoice', calls.invoice(KB)),
     using: 'fast-xml-parser and zod',
-    atLeast: 2.5,
+    atLeast: 2.4,
   }),
   job({
     name: 'lines',

@@ -20,6 +20,7 @@ export const million: Job = {
   needs: 'serverEvent',
   serial: true,
   // Memory needs no median, and one request takes seconds.
+  timeShare: 0.5,
   minRounds: 1,
   entries: Object.entries(FORMATS).flatMap(([format, type]) =>
     [FEW, MANY].map((count) =>

@@ -21,7 +21,7 @@ export function entry(peer: Peer, route: string, call: Call | Call[], variant?: 
 export const everyone = (route: string, call: Call) =>
   PEER_NAMES.map((peer) => entry(peer, route, call))
 
-export const pair = (route: string, call: Call) => [
+export const pair = (route: string, call: Call | Call[]) => [
   entry('restmap', route, call),
   entry('fastify', route, call),
 ]

@@ -13,10 +13,27 @@ const tenfold = (route: 'json' | 'xml' | 'form', format: string): Job => ({
   ],
 })
 
+const RESTED = 'GET after a rest, as users run both'
+const MODELS = 'Start-up with 200 routes and 300 models'
+
 export const STUDIES: Job[] = [
+  {
+    name: 'rested',
+    title: RESTED,
+    rests: true,
+    entries: [
+      ...pair('hello', calls.hello).map((entry) => ({ ...entry, unspared: true })),
+      entry('fastify', 'hello', calls.hello, 'spared'),
+    ],
+    ratios: [
+      toFastify(RESTED, { close: true, headline: RESTED }),
+      { title: 'Control: what a rest costs Fastify', of: 'fastify', against: 'fastify, spared' },
+    ],
+  },
   {
     name: 'xml-large',
     title: 'XML in and out, 100 KB',
+    serial: true,
     entries: everyone('xml', calls.xml(100 * KB)),
     ratios: [toFastest('XML in and out, 100 KB', { atLeast: 5 })],
   },
@@ -61,6 +78,7 @@ export const STUDIES: Job[] = [
       toFastify('1,000 resources, all called', {
         of: 'restmap, all called',
         against: 'fastify, all called',
+        atLeast: 0.85,
       }),
     ],
   },
@@ -69,7 +87,14 @@ export const STUDIES: Job[] = [
     title: 'Start-up with 1,000 resources',
     startUp: true,
     entries: pair('thousand', calls.everyShelf[999]!),
-    ratios: [toFastify('1,000 resources, start-up', { metric: 'readyMs', atMost: 3 })],
+    ratios: [toFastify('1,000 resources, start-up', { metric: 'readyMs', atMost: 3, close: true })],
+  },
+  {
+    name: 'ready-models',
+    title: MODELS,
+    startUp: true,
+    entries: pair('models', calls.everyModel),
+    ratios: [toFastify(MODELS, { metric: 'readyMs', atMost: 2, headline: MODELS })],
   },
   tenfold('json', 'JSON'),
   tenfold('xml', 'XML'),

@@ -38,6 +38,8 @@ export interface Entry {
   mix?: Call[][]
   /** The URL of another build of restmap, to run in place of dist/. */
   build?: string
+  /** Runs as users run it: serve.ts does not spare it the slow `process.nextTick`. */
+  unspared?: boolean
 }
 
 export type Metric = 'rate' | 'cpu' | 'rss' | 'readyMs'
@@ -51,7 +53,7 @@ export interface Ratio {
   metric?: Metric
   atLeast?: number
   atMost?: number
-  /** So near 1 that it gets more heats. A target of up to 1.2 implies it. */
+  /** So near 1, or so noisy, that it gets more heats. An `atLeast` of up to 1.2 implies it. */
   close?: boolean
   /** Its row in the headline table. Of several ratios in one row, the highest is shown. */
   headline?: string
@@ -68,6 +70,11 @@ export interface Job {
   startUp?: boolean
   /** For long requests: one connection, in place of many. */
   serial?: boolean
+  /** Its servers work, then rest and collect their garbage, before they are warmed and timed. */
+  rests?: boolean
+  /** For ratios that need less precision: its share of the plan's warm-up and timing. */
+  timeShare?: number
+  /** Lowers the plan's. */
   minRounds?: number
   /** An export of restmap that came with the feature. Another build without it sits the job out. */
   needs?: string

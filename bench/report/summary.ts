@@ -28,6 +28,8 @@ export interface Results {
   plan: Plan
   summary: JobSummary[]
   raw: RawJob[]
+  /** A second run, on another version of Node. It is shown with this one, and not saved with it. */
+  beside?: Results
 }
 
 const cpuOf = ({ serverUs, requests }: Turn) => serverUs / requests

@@ -16,13 +16,16 @@ const FIGURES: Record<Metric, (value: number) => string> = {
 }
 const SATURATED = 0.9
 
+const valueOf = ({ value }: RatioSummary) => number(value, value < 2 ? 3 : 2)
+const rangeOf = ({ byHeat }: RatioSummary) =>
+  byHeat.length > 1 ? `${number(Math.min(...byHeat), 2)}–${number(Math.max(...byHeat), 2)}` : ''
+
 const HEADLINE_COLUMNS: Columns<RatioSummary> = {
   job: ({ title }) => title,
   against: ({ againstLabel }) => againstLabel,
   measure: ({ metric }) => MEASURES[metric],
-  ratio: ({ value }) => number(value, value < 2 ? 3 : 2),
-  range: ({ byHeat }) =>
-    byHeat.length > 1 ? `${number(Math.min(...byHeat), 2)}–${number(Math.max(...byHeat), 2)}` : '',
+  ratio: valueOf,
+  range: rangeOf,
 }
 
 const RATIO_COLUMNS: Columns<RatioSummary> = {
@@ -53,9 +56,25 @@ const NOT_SATURATED =
   '† The server was not the bottleneck throughout: it waited for the load generator or for a core. ' +
   'Trust its CPU per request over its requests/s.'
 
-/** For the manual: no targets, and of the ratios that share a row, the highest. */
-export function headlineTable({ summary }: Results): string {
-  const ratios = summary.flatMap(({ ratios }) => ratios).filter(({ headline }) => headline)
+const ratiosOf = ({ summary }: Results) => summary.flatMap(({ ratios }) => ratios)
+
+/** A column for the second run, if there is one. A row that it did not measure is left empty. */
+function besideColumn({ beside }: Results, rowsOf: typeof ratiosOf): Columns<RatioSummary> {
+  if (!beside) return {}
+  const keyOf = ({ title, of, against, metric }: RatioSummary) =>
+    [title, of, against, metric].join()
+  const rows = new Map(rowsOf(beside).map((row) => [keyOf(row), row]))
+  function cell(row: RatioSummary): string {
+    const other = rows.get(keyOf(row))
+    if (!other) return ''
+    return other.byHeat.length > 1 ? `${valueOf(other)} (${rangeOf(other)})` : valueOf(other)
+  }
+  return { [`on Node ${parseInt(beside.setting.node)}`]: cell }
+}
+
+/** Of the ratios that share a row, the highest. */
+function headlineRows(results: Results): RatioSummary[] {
+  const ratios = ratiosOf(results).filter(({ headline }) => headline)
   const rows = [...new Set(ratios.map(({ headline }) => headline))].map((row) => {
     const [highest, next] = ratios
       .filter(({ headline }) => headline === row)
@@ -63,13 +82,17 @@ export function headlineTable({ summary }: Results): string {
     return { ...highest!, title: next ? `${row} (${highest!.title})` : row! }
   })
   const measures = Object.keys(MEASURES)
-  rows.sort((a, b) => measures.indexOf(a.metric) - measures.indexOf(b.metric))
-  return table(HEADLINE_COLUMNS, rows)
+  return rows.sort((a, b) => measures.indexOf(a.metric) - measures.indexOf(b.metric))
 }
 
-export function ratioTable({ summary }: Results): string {
-  const ratios = summary.flatMap(({ ratios }) => ratios)
-  return ratios.length > 0 ? table(RATIO_COLUMNS, ratios) : 'These servers give no ratios.'
+/** For the manual, so with no targets. */
+export const headlineTable = (results: Results): string =>
+  table({ ...HEADLINE_COLUMNS, ...besideColumn(results, headlineRows) }, headlineRows(results))
+
+export function ratioTable(results: Results): string {
+  const ratios = ratiosOf(results)
+  if (ratios.length === 0) return 'These servers give no ratios.'
+  return table({ ...RATIO_COLUMNS, ...besideColumn(results, ratiosOf) }, ratios)
 }
 
 export function jobTables({ summary }: Results): string {
@@ -81,7 +104,10 @@ export function jobTables({ summary }: Results): string {
   return sections.join('\n\n')
 }
 
-export function settingList({ command, setting, plan, seconds }: Results): string {
+const besideLine = ({ command, setting, seconds }: Results) =>
+  `- On Node ${setting.node}: \`${command}\`, which took ${number(seconds)} s on ${setting.date} (${setting.cpu}, ${setting.cores} cores).`
+
+export function settingList({ command, setting, plan, seconds, beside }: Results): string {
   const { cpu, cores, memoryGb, system, node, versions, date } = setting
   const packages = Object.entries(versions).map((pair) => pair.join(' '))
   const caveats = [
@@ -94,6 +120,7 @@ export function settingList({ command, setting, plan, seconds }: Results): strin
     `- Software: Node ${node}, ${packages.join(', ')}.`,
     `- Heats: ${plan.processes}, and ${plan.closeProcesses} for close ratios. In each, a server is warmed for ` +
       `${plan.mixMs} ms on each headline job. A job then gets ${plan.warmUpMs} ms more, and ${plan.timedMs} ms of timing in turns of ${plan.roundMs} ms.`,
+    ...(beside ? [besideLine(beside)] : []),
     ...caveats.filter(Boolean),
   ].join('\n')
 }

@@ -1,5 +1,7 @@
 // The application code that every server shares, so that only the framework differs.
 
+import { closed, string } from './json-schema.js'
+
 export const greet = (name: string) => ({ greeting: `Hello, ${name}` })
 
 export class RecordNotFound extends Error {}
@@ -46,14 +48,6 @@ export async function* readItems(count: number) {
 }
 
 export const shelves = (count: number) => Array.from({ length: count }, (_, i) => `/shelf-${i}`)
-
-const string = { type: 'string' }
-const closed = (properties: Record<string, object>) => ({
-  type: 'object',
-  properties,
-  required: Object.keys(properties),
-  additionalProperties: false,
-})
 
 export const ORDER_SCHEMA = closed({
   reference: { type: 'string', minLength: 1, maxLength: 40 },

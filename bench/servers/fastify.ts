@@ -20,6 +20,9 @@ import {
   shelves,
   type User,
 } from './domain.js'
+import { modelRoutes, saveModel, sharedModels } from './models.js'
+import { BATCH_MODELS, BATCH_SCHEMA, EVENTS_SCHEMA, PAGE_SCHEMA } from './record-schemas.js'
+import { storedEvents, storedPage } from './records.js'
 import { importFromRoot } from './root.js'
 import type { Address, SetUp } from './types.js'
 
@@ -46,6 +49,15 @@ const echo =
   (path: string, schema?: FastifySchema): Route =>
   (app) =>
     app.post(path, { schema }, (request) => request.body)
+
+function show(app: FastifyInstance, path: string, result: unknown, schema: object, options = {}) {
+  app.get(path, { schema: { response: { 200: schema } }, ...options }, () => result)
+}
+
+async function showByZod(app: FastifyInstance, path: string, result: unknown, schema: object) {
+  const { serializerCompiler } = await import('fastify-type-provider-zod')
+  show(app, path, result, schema, { serializerCompiler })
+}
 
 const allow =
   (resource: string, action: 'get'): onRequestHookHandler =>
@@ -78,6 +90,24 @@ export const routes: Record<string, Route> = {
         { schema, ...compilers },
         async ({ body, params }) => await saveOrder(Object.assign(body, params)),
       )
+  },
+
+  rows: (app) => show(app, '/tickets', storedPage(), PAGE_SCHEMA),
+  union: (app) => show(app, '/events', storedEvents(), EVENTS_SCHEMA),
+
+  async rowsZod(app) {
+    const { page } = await import('./record-zod.js')
+    await showByZod(app, '/zod/tickets', storedPage(), page)
+  },
+
+  async unionZod(app) {
+    const { events } = await import('./record-zod.js')
+    await showByZod(app, '/zod/events', storedEvents(), events)
+  },
+
+  largeBody(app) {
+    for (const model of BATCH_MODELS) app.addSchema(model)
+    return echo('/batches', { body: BATCH_SCHEMA })(app)
   },
 
   async form(app) {
@@ -143,6 +173,14 @@ export const routes: Record<string, Route> = {
         (request) => greet(request.params.name),
       )
     }),
+
+  models(app) {
+    for (const model of sharedModels()) app.addSchema(model)
+    for (const { path, body, response } of modelRoutes()) {
+      const schema = { body, response: { 200: response } }
+      app.post(path, { schema }, (request) => saveModel(request.body))
+    }
+  },
 
   thousand(app) {
     for (const path of shelves(1000)) {

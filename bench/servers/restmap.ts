@@ -12,6 +12,9 @@ import {
   saveOrder,
   shelves,
 } from './domain.js'
+import { modelRoutes, saveModel, sharedModels } from './models.js'
+import { BATCH_MODELS, BATCH_SCHEMA, EVENTS_SCHEMA, PAGE_SCHEMA } from './record-schemas.js'
+import { storedEvents, storedPage } from './records.js'
 import type { Address, SetUp } from './types.js'
 
 type Context<Params> = Restmap.Context<Params>
@@ -49,6 +52,11 @@ const echo =
       [path]: { post: ({ body }: Context<unknown>) => body, schemas: { post: schemas } },
     })
 
+function show(app: FastifyInstance, path: `/${string}`, result: unknown, response: object) {
+  const schemas: object = { response }
+  app.resources({ [path]: { get: () => result, schemas: { get: schemas } } })
+}
+
 const shelf = () => ({
   index: () => [],
   create: ({ body }: Context<unknown>) => body,
@@ -79,6 +87,24 @@ export const routes: Record<string, Route> = {
         post: async ({ params }) => await saveOrder(params),
       },
     })
+  },
+
+  rows: (app) => show(app, '/tickets', storedPage(), PAGE_SCHEMA),
+  union: (app) => show(app, '/events', storedEvents(), EVENTS_SCHEMA),
+
+  async rowsZod(app) {
+    const { page } = await import('./record-zod.js')
+    show(app, '/zod/tickets', storedPage(), page)
+  },
+
+  async unionZod(app) {
+    const { events } = await import('./record-zod.js')
+    show(app, '/zod/events', storedEvents(), events)
+  },
+
+  largeBody(app) {
+    for (const model of BATCH_MODELS) app.addSchema(model)
+    return echo('/batches', { body: BATCH_SCHEMA, response: BATCH_SCHEMA })(app)
   },
 
   async invoice(app) {
@@ -130,6 +156,16 @@ export const routes: Record<string, Route> = {
   costlySingleton: (app) => app.resources({ '/rates/{zone}': new Rates() }),
   costlyPerRequest: (app) => app.resources({ '/rates/{zone}': Rates }),
   costlyPooled: (app) => app.resources({ '/rates/{zone}': pooled(Rates) }),
+
+  models(app) {
+    for (const model of sharedModels()) app.addSchema(model)
+    const post = ({ body }: Context<unknown>) => saveModel(body)
+    const map = modelRoutes().map(({ path, ...schemas }) => [
+      path,
+      { post, schemas: { post: schemas } },
+    ])
+    app.resources(Object.fromEntries(map))
+  },
 
   one: collections(1),
   thousand: collections(1000),

@@ -11,7 +11,7 @@ import type { Fields } from '../lib/support/objects.js'
 import { aFunction, aString, check, checkOptions, strings } from '../lib/support/setup.js'
 
 /** What identifies the current state of a resource. */
-export interface Validators {
+export interface Version {
   /** Any text or number that changes when the state does. A tag in quotes, weak too, is kept. */
   etag?: string | number | bigint | Date | null | undefined
   lastModified?: Date | string | number | null | undefined
@@ -33,7 +33,7 @@ interface Tag {
  * conditional(({ params }) => ({ etag: versionOf(params.id) }), { only: ['show', 'update'] })
  */
 export function conditional<This = unknown, Params = Fields>(
-  current: (this: This, context: Context<Params>) => Eventually<Validators | null | undefined>,
+  current: (this: This, context: Context<Params>) => Eventually<Version | null | undefined>,
   options: Pick<Filter, 'name' | 'only' | 'except'> = {},
 ): Filter<This> {
   check("conditional()'s first argument", current, aFunction)
@@ -53,8 +53,8 @@ export function conditional<This = unknown, Params = Fields>(
   return Object.assign(filter, { [CONDITIONAL]: true })
 }
 
-/** Validators that are misspelt, or an object's constant text, would let every stale write through. */
-function checked(state: Validators | null | undefined): Validators | undefined {
+/** Keys that are misspelt, or an object's constant text, would let every stale write through. */
+function checked(state: Version | null | undefined): Version | undefined {
   if (state instanceof Error) throw state
   if (state === undefined || state === null) return undefined
   const named =
@@ -66,7 +66,7 @@ function checked(state: Validators | null | undefined): Validators | undefined {
   )
 }
 
-function evaluate({ request, format }: Context, state: Validators | undefined): void {
+function evaluate({ request, format }: Context, state: Version | undefined): void {
   const exchange = exchangeOf(request)
   const { reply } = exchange
   const { headers, method } = request
@@ -114,7 +114,7 @@ function changed(header: string): PreconditionFailed {
   )
 }
 
-function toTag(etag: Validators['etag']): Tag | undefined {
+function toTag(etag: Version['etag']): Tag | undefined {
   if (etag === undefined || etag === null) return undefined
   if (etag instanceof Date) return toTag(etag.getTime())
   const quoted = /^(W\/)?"([!#-~]*)"$/.exec(String(etag))
@@ -140,7 +140,7 @@ function same(a: Tag, b: Tag, strong: boolean): boolean {
 }
 
 /** NaN where there is no date, which makes every comparison with it false. */
-function toSeconds(date: Validators['lastModified']): number {
+function toSeconds(date: Version['lastModified']): number {
   return Math.floor(new Date(date ?? NaN).getTime() / 1000)
 }
 

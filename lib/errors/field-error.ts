@@ -15,11 +15,17 @@ export interface FieldError extends BadField {
   readonly parameter?: string
 }
 
+const PATH = {
+  get(this: BadField) {
+    return pathTo(this.pointer)
+  },
+}
+
 /** @param more what else is known of it: its `parameter`, or the `messages` that its detail joins */
 export function withPath(field: BadField, more: Fields = {}): FieldError {
   if (!isFields(field) || 'path' in field) return field as FieldError
-  const copy = Object.defineProperty({ ...field }, 'path', { get: () => pathTo(field.pointer) })
-  for (const [key, value] of Object.entries(more)) Object.defineProperty(copy, key, { value })
+  const copy = Object.defineProperty({ ...field }, 'path', PATH)
+  for (const key in more) Object.defineProperty(copy, key, { value: more[key] })
   return copy as BadField as FieldError
 }
 
@@ -46,6 +52,7 @@ export function pointerTo(path: readonly PropertyKey[]): string {
 
 /** A JSON pointer in its URI fragment form. */
 export function fragment(pointer: string): string {
+  if (/^[\w/~.-]*$/.test(pointer)) return `#${pointer}`
   // The trip through a Buffer replaces lone surrogates, on which encodeURI throws.
   return `#${encodeURI(Buffer.from(pointer).toString()).replaceAll('#', '%23')}`
 }

@@ -24,7 +24,12 @@ export function onePerField<T>(
 }
 
 export function toFieldErrors(issues: readonly SchemaIssue[]): BadField[] {
-  const unions = new Set(issues.filter(isUnion).map((issue) => issue.instancePath))
+  // What one branch of a union says is only part of the truth.
+  const unions = new Map(
+    issues.filter(isUnion).map((issue) => [issue.instancePath, new Set<string>()]),
+  )
+  for (const issue of issues)
+    if (!isUnion(issue)) unions.get(issue.instancePath)?.add(explain(issue))
   return onePerField(issues, (issue) => {
     const { keyword, instancePath = '', params = {} } = issue
     if (keyword === 'if') return undefined
@@ -33,11 +38,8 @@ export function toFieldErrors(issues: readonly SchemaIssue[]): BadField[] {
       const detail = params.missingProperty === undefined ? 'is not allowed' : 'is required'
       return { detail, pointer: fragment(instancePath) + pointerTo([key]).slice(1) }
     }
-    // What one branch of a union says is only part of the truth.
-    const all = unions.has(instancePath)
-      ? issues.filter((other) => other.instancePath === instancePath && !isUnion(other))
-      : []
-    const detail = [...new Set([issue, ...all].map(explain))].join(' or ')
+    const all = unions.get(instancePath)
+    const detail = all ? [...new Set([explain(issue), ...all])].join(' or ') : explain(issue)
     return { detail, pointer: fragment(instancePath) }
   })
 }

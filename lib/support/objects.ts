@@ -1,5 +1,9 @@
 export type Fields = Record<string, unknown>
 
+export function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null
+}
+
 /** Whether a value is a bag of fields, as opposed to a list, a Buffer or a class's instance. */
 export function isFields(value: unknown): value is Fields {
   if (typeof value !== 'object' || value === null) return false

@@ -1,25 +1,28 @@
 // One face for the two kinds of schema: JSON Schema and Standard Schema. Input is fitted, loses
 // its undeclared keys, and is validated. What the validator gives is left alone.
+//
+//   ?page=2&junk=1   ─►   { page: 2, junk: '1' }   ─►   { page: 2 }   ─►   valid
 
 import type { StandardSchemaV1 } from '@standard-schema/spec'
-import { type BadField, pointerTo } from '../../lib/errors/field-error.js'
+import type { BadField } from '../../lib/errors/field-error.js'
 import { onePerField } from '../../lib/errors/issues.js'
-import { LimitExceeded } from '../../lib/errors/refusals.js'
 import type { Limits } from '../../lib/formats/depth.js'
-import { andThen, type Eventually, isPending } from '../../lib/support/eventually.js'
-import { isFields } from '../../lib/support/objects.js'
-import type { Validators } from './ajv.js'
-import { cleanTests } from './clean.js'
-import { keysOf, resultFilter, type ResultFilter } from './filter.js'
+import { andThen, type Eventually } from '../../lib/support/eventually.js'
+import { type OnLoss, resultFilter, type ResultFilter } from './filter.js'
 import { Fitter, type IsText } from './fit.js'
+import type { Model } from './json-schema/model.js'
 import { mapSchemas, type SchemaObject } from './keywords.js'
-import { isStandard, jsonSchemaOf, keysShownBy } from './libraries/describe.js'
+import { bareFilter, fieldsShownBy, withSentKeys } from './libraries/bare.js'
+import { refuseCostly } from './libraries/cost.js'
+import { isStandard } from './libraries/describe.js'
+import { explainDate, toFieldError } from './libraries/issues.js'
 import { validatorFor } from './libraries/zod-run.js'
 import type { Markup } from './markup.js'
 import { allBranches } from './narrow.js'
 import { withoutDefaults } from './patch.js'
-import { prune, type Pruning } from './prune.js'
-import { type Shape, Shapes, type Side } from './shape.js'
+import { pruner } from './prune.js'
+import type { Shape, Side } from './shape.js'
+import type { Validators } from './validators.js'
 
 export interface Outcome {
   value?: unknown
@@ -46,20 +49,17 @@ export interface Purpose {
   limits?: Required<Limits>
 }
 
-export function shapeOf(schema: object, side: Side, { refs }: Validators): Shape | undefined {
-  const json = jsonSchemaOf(schema, side)
-  return json && new Shapes(json, side, refs).root
+export function shapeOf(schema: object, side: Side, validators: Validators): Shape | undefined {
+  return validators.shapeOf(schema, side)
 }
 
 export function checkerFor(given: object, validators: Validators, use: Purpose = {}): Checker {
   const schema = use.isAnswer && !isStandard(given) ? writable(given) : given
-  // Ajv goes first, since it has the better words for a broken schema.
-  const badFields = isStandard(schema) ? undefined : validators.compile(schema, 'input')
   const shape = shapeOf(schema, 'input', validators)
-  const validate = badFields
-    ? byAjv(badFields, shape!, use)
-    : byLibrary(schema as StandardSchemaV1, shape, use)
-  const keys = shape ? [...allBranches(shape).keys] : keysShownBy(schema)
+  const validate = isStandard(schema)
+    ? byLibrary(schema, shape, use)
+    : byAjv(validators.modelOf(shape!), shape!, use)
+  const keys = shape ? [...allBranches(shape).keys] : Object.keys(fieldsShownBy(schema))
   return {
     shape,
     keys,
@@ -81,78 +81,41 @@ function writable({ readOnly, ...node }: SchemaObject): SchemaObject {
 
 type Validator = (input: unknown, fitter?: Fitter) => Eventually<Outcome>
 
-function byAjv(
-  badFields: (value: unknown) => BadField[] | undefined,
-  shape: Shape,
-  { isPatch, keep = [] }: Purpose,
-): Validator {
-  const isClean = cleanTests('readOnly')(shape)
+function byAjv(model: Model, shape: Shape, { isPatch, keep }: Purpose): Validator {
+  const fill = pruner(shape, 'fill', keep)
+  const prune =
+    isPatch && shape.family.has((node) => 'default' in node) && pruner(shape, 'bare', keep)
   return function validate(input) {
-    if (isClean(input)) return { value: input, errors: badFields(input) }
-    const filled = prune(shape, input, { by: 'ajv', fill: true, keep })
-    const errors = badFields(filled)
-    return {
-      value: isPatch ? prune(shape, input, { by: 'ajv', fill: false, keep }) : filled,
-      errors,
-    }
+    const filled = fill(input)
+    const errors = model.badFields(filled)
+    return { value: prune && !errors ? prune(input) : filled, errors }
   }
 }
 
-function byLibrary(
-  schema: StandardSchemaV1,
-  shape: Shape | undefined,
-  { isPatch, keep = [], isAnswer }: Purpose,
-): Validator {
+function byLibrary(schema: StandardSchemaV1, shape: Shape | undefined, use: Purpose): Validator {
+  const { isPatch, isAnswer, keep } = use
+  const { vendor } = schema['~standard']
   const run = validatorFor(schema)
-  // These two drop undeclared keys by themselves, and know better than we which branch applies.
-  const strips = ['zod', 'valibot'].includes(schema['~standard'].vendor)
-  const pruning: Pruning = { by: strips ? 'library that strips' : 'library', fill: false, keep }
-  const isClean =
-    shape && (!strips || (!isAnswer && shape.family.has((node) => node.readOnly)))
-      ? cleanTests('readOnly')(shape)
-      : undefined
+  const strips = vendor === 'zod' || vendor === 'valibot'
+  const needsPruning = shape && (!strips || (!isAnswer && shape.family.hasReadOnly))
+  const prune = needsPruning && pruner(shape, strips ? 'readOnly' : 'library', keep)
   const mayRecurse = !shape || shape.family.has((node) => node.$ref)
 
   return function validate(sent, fitter) {
-    if (mayRecurse && weigh(sent, 0) > MOST_WEIGHT) {
-      throw new LimitExceeded('The input has too many values for how deeply they are nested.')
-    }
-    const input = !isClean || isClean(sent) ? sent : prune(shape!, sent, pruning)
-    return andThen(run(input, fitter), (result) => {
-      if (result.issues)
-        return {
-          errors: onePerField(result.issues, (issue) =>
-            toFieldError(shape ? reworded(issue) : issue),
-          ),
-        }
-      return { value: isPatch ? withoutDefaults(shape, input, result.value) : result.value }
+    if (mayRecurse) refuseCostly(sent, shape, vendor)
+    const input = prune ? prune(sent) : sent
+    return andThen(run(input, { fitter, isAnswer, keep }), (result) => {
+      if (result.issues) {
+        const errors = onePerField(result.issues, toFieldError)
+        return { errors: shape ? errors.map(explainDate) : errors }
+      }
+      if (!isPatch) return { value: result.value }
+      const { value } = result
+      return {
+        value: shape ? withoutDefaults(shape, input, value) : withSentKeys(schema, input, value),
+      }
     })
   }
-}
-
-// A library passes each issue up through every level, copying its path as it goes. Under a
-// recursive schema, 100 KB of bad values 90 levels down would take half a minute.
-const MOST_WEIGHT = 30_000_000
-
-/** The sum of the squares of the values' depths. */
-function weigh(value: unknown, depth: number): number {
-  const items = Array.isArray(value) ? value : isFields(value) ? Object.values(value) : []
-  return items.reduce((sum: number, item) => sum + weigh(item, depth + 1), depth * depth)
-}
-
-/** To a caller, who can send only text, "expected date, received string" is no help. */
-function reworded(issue: StandardSchemaV1.Issue): StandardSchemaV1.Issue {
-  const wantsDate =
-    /expected date(?:, received string| but received ")|must be a Date.* \(was (?:a )?string/i
-  if (!wantsDate.test(issue.message)) return issue
-  const message =
-    'must be a date such as 2031-04-05, or a time with its offset, such as 2031-04-05T06:07:08Z'
-  return { path: issue.path, message }
-}
-
-function toFieldError({ message, path = [] }: StandardSchemaV1.Issue): BadField {
-  const keys = Array.from(path, (step) => (typeof step === 'object' ? step.key : step))
-  return { detail: message, pointer: pointerTo(keys) }
 }
 
 export interface Output {
@@ -160,22 +123,10 @@ export interface Output {
   filter: ResultFilter
 }
 
-export function outputFor(schema: object, validators: Validators): Output {
+export function outputFor(schema: object, validators: Validators, onLoss?: OnLoss): Output {
   const shape = shapeOf(schema, 'output', validators)
-  if (shape) return { shape, filter: resultFilter(shape) }
-
-  // Without a JSON Schema, the keys that survive the schema's own validation are the declared ones.
-  const run = validatorFor(schema as StandardSchemaV1, true)
-  function keepValidatedKeys(result: unknown): unknown {
-    const outcome = run(result)
-    if (isPending(outcome)) {
-      outcome.then(undefined, () => {})
-      throw new TypeError('A response schema must be sync, or offer its JSON Schema.')
-    }
-    if (!outcome.issues) return keysOf(outcome.value, result)
-    throw new TypeError('The result does not fit its response schema.', {
-      cause: outcome.issues.map(toFieldError),
-    })
+  return {
+    shape,
+    filter: shape ? resultFilter(shape, onLoss) : bareFilter(schema as StandardSchemaV1),
   }
-  return { shape, filter: keepValidatedKeys }
 }

@@ -1,14 +1,22 @@
 // What a shape declares inside a list or an object, once its forks are settled.
+//
+//   { properties: { id }, additionalProperties: Tag }   ─►   at('id'): id     at('other'): Tag
 
-import { isNever, listedAt, restAt, type SchemaObject, tupleOf } from './keywords.js'
+import {
+  isNever,
+  listedAt,
+  type Place,
+  restAt,
+  type SchemaObject,
+  speaksOfKeys,
+  tupleOf,
+} from './keywords.js'
 import { Matcher } from './matcher.js'
 import type { Condition, Shape } from './shape.js'
 
-type Place = string | number
-
 /** The branches of a fork that count. */
 export interface Choice {
-  layouts: DeclaredKeys[]
+  branches: DeclaredKeys[]
   /** Whether only what they all declare is declared. */
   shared?: boolean
   /** Whether it is an `if`'s, which never makes an object open. */
@@ -36,7 +44,7 @@ export class DeclaredKeys {
 
   constructor(shape: Shape, choices: Choice[], hints: DeclaredKeys[]) {
     const { parts } = shape
-    const inner = [...choices.flatMap(({ layouts }) => layouts), ...hints]
+    const inner = [...choices.flatMap(({ branches }) => branches), ...hints]
     this.shape = shape
     this.#choices = choices
     this.#hints = hints
@@ -46,7 +54,7 @@ export class DeclaredKeys {
     ])
     this.#named = new Set([
       ...parts.flatMap((part) => part.required ?? []),
-      ...[...choices.flatMap(({ layouts, shared }) => (shared ? [] : layouts)), ...hints].flatMap(
+      ...[...choices.flatMap(({ branches, shared }) => (shared ? [] : branches)), ...hints].flatMap(
         (one) => [...one.#named],
       ),
     ])
@@ -60,13 +68,13 @@ export class DeclaredKeys {
     )
     this.strict =
       parts.some((part) => part.additionalProperties === false) ||
-      choices.some(({ layouts }) => layouts.length > 0 && layouts.every(({ strict }) => strict))
+      choices.some(({ branches }) => branches.length > 0 && branches.every(({ strict }) => strict))
 
     const own = parts
       .flatMap((part) => Object.entries(part.properties ?? {}))
       .map(([key, node]): [string, unknown] => [key, shape.family.of(node).get('default')])
-    const ofUnions = choices.flatMap(({ layouts, conditional }) =>
-      conditional ? [] : (layouts[0]?.defaults ?? []),
+    const ofUnions = choices.flatMap(({ branches, conditional }) =>
+      conditional ? [] : (branches[0]?.defaults ?? []),
     )
     this.defaults = [...own.filter(([, preset]) => preset !== undefined), ...ofUnions]
   }
@@ -98,14 +106,26 @@ export class DeclaredKeys {
     return this.keys.has(key) || this.#named.has(key)
   }
 
+  /** Every key that the schema names. */
+  get names(): string[] {
+    return [...new Set([...this.keys, ...this.#named])]
+  }
+
+  get hasHints(): boolean {
+    return this.#hints.length > 0
+  }
+
+  /** Whether the value fitted no branch, so that only what several have in common is declared. */
+  get isUnsure(): boolean {
+    return this.#choices.some(
+      ({ branches, shared }) =>
+        (shared && branches.length > 1) || branches.some((one) => one.isUnsure),
+    )
+  }
+
   /** Whether a key is declared only by branches that were not taken, so that nothing will check it. */
   isUnchecked(key: string): boolean {
-    return (
-      this.#hints.length > 0 &&
-      !this.#isChecked(key) &&
-      !this.#isTested(key) &&
-      !this.isSilent('object')
-    )
+    return !this.#isChecked(key) && !this.#isTested(key) && !this.isSilent('object')
   }
 
   #isChecked(key: string): boolean {
@@ -115,7 +135,7 @@ export class DeclaredKeys {
           listedAt(part, key).length > 0 ||
           part.additionalProperties ||
           part.required?.includes(key),
-      ) || this.#choices.some(({ layouts }) => layouts.some((one) => one.#isChecked(key)))
+      ) || this.#choices.some(({ branches }) => branches.some((one) => one.#isChecked(key)))
     )
   }
 
@@ -139,27 +159,12 @@ export class DeclaredKeys {
   /** Whether the schema says nothing of keys, or of items, so that any may be there. */
   isSilent(type: 'object' | 'array'): boolean {
     const { shape } = this
-    const speaks = (part: SchemaObject): unknown =>
-      type === 'array'
-        ? (part.items ?? part.prefixItems ?? part.unevaluatedItems)
-        : (part.properties ??
-          part.patternProperties ??
-          part.additionalProperties ??
-          part.unevaluatedProperties)
-    // Conditions close an object if both sides list keys, as a union's branches do. On the way out, one will do.
-    const lists = (one: Shape): boolean => !!one.get('properties') || one.conditions.some(closes)
-    const closes = (fork: Condition): boolean =>
-      [fork.then, fork.else][shape.family.side === 'input' ? 'every' : 'some'](lists)
-    const closed = type === 'object' && shape.conditions.some(closes)
-    return (
-      shape.takes(type) &&
-      !closed &&
-      shape.parts.every((part) => speaks(part) === undefined) &&
-      this.#choices.every(
-        ({ layouts, shared, conditional }) =>
-          conditional || layouts[shared ? 'every' : 'some']((one) => one.isSilent(type)),
-      )
-    )
+    if (!shape.takes(type)) return false
+    if (type === 'array' ? shape.parts.some(speaksOfItems) : closesObjects(shape)) return false
+    return this.#choices.every(({ branches, shared, conditional }) => {
+      const isSilent = (one: DeclaredKeys): boolean => one.isSilent(type)
+      return conditional || (shared ? branches.every(isSilent) : branches.some(isSilent))
+    })
   }
 
   #find(place: Place): Shape | undefined {
@@ -177,11 +182,11 @@ export class DeclaredKeys {
   #declared(place: Place): Shape | undefined {
     const { family, parts } = this.shape
     const nodes = parts.flatMap((part) => listedAt(part, place))
-    for (const { layouts, shared } of this.#choices) {
-      const found = layouts
+    for (const { branches, shared } of this.#choices) {
+      const found = branches
         .map((one) => (shared ? one.at(place) : one.mentions(place)))
         .filter((one) => one && !one.isNever)
-      if (found.length === 0 || (shared && found.length < layouts.length)) continue
+      if (found.length === 0 || (shared && found.length < branches.length)) continue
       nodes.push(family.group('anyOf', found as Shape[]).node)
     }
 
@@ -220,8 +225,23 @@ export class DeclaredKeys {
     return (
       own &&
       this.#choices.every(
-        ({ layouts }) => layouts.length === 0 || layouts.some((one) => one.#allowsName(key)),
+        ({ branches }) => branches.length === 0 || branches.some((one) => one.#allowsName(key)),
       )
     )
   }
+}
+
+function speaksOfItems({ items, prefixItems, unevaluatedItems }: SchemaObject): boolean {
+  return (items ?? prefixItems ?? unevaluatedItems) !== undefined
+}
+
+function closesObjects({ family, parts, conditions }: Shape): boolean {
+  const isInput = family.side === 'input'
+  // Conditions close an object if both sides list keys, as a union's branches do. On the way out, one will do.
+  const lists = (one: Shape): boolean => !!one.get('properties') || one.conditions.some(closes)
+  const closes = (fork: Condition): boolean =>
+    isInput ? lists(fork.then) && lists(fork.else) : lists(fork.then) || lists(fork.else)
+  // On the way in, the validator refuses the keys of an object that may have none.
+  const isEmpty = !isInput && parts.some((part) => part.maxProperties === 0)
+  return isEmpty || parts.some(speaksOfKeys) || conditions.some(closes)
 }

@@ -1,117 +1,124 @@
 // A result without the fields that its schema does not plainly declare. No value is altered.
-// Nothing validates a result, so a value of the wrong kind must not slip by whole.
+//
+//   { id: z.number() }   { id: 1, hash: 'x', owner: { … } }   ─►   { id: 1 }
+//
+// Nothing validates a result, so a value of the wrong kind must not slip by whole. Where that costs
+// a declared value, the app is told.
 
-import { type Fields, isFields, setField } from '../../lib/support/objects.js'
-import { cleanTests } from './clean.js'
-import { fieldOf, Matcher } from './matcher.js'
-import { allBranches, narrow } from './narrow.js'
+import { cached, memoize } from '../../lib/support/cache.js'
+import { isPending } from '../../lib/support/eventually.js'
+import { type Fields, isObject } from '../../lib/support/objects.js'
+import { Copier, copiersFor, type Visit } from './copier.js'
+import type { DeclaredKeys } from './declared-keys.js'
+import { Matcher } from './matcher.js'
+import { allBranches } from './narrow.js'
 import type { Shape } from './shape.js'
+import { isBytes, toBase64 } from './values.js'
 
 export type ResultFilter = (result: unknown) => unknown
 
-const MOST_DEPTH_TESTED = 3
+export type Loss = 'object' | 'promise' | 'no branch'
 
-interface Walk {
+/** @param key the nearest key that the schema names, or '' at the top */
+export type OnLoss = (loss: Loss, key: string) => void
+
+/** What the filter needs for one result. */
+interface Filtering {
   matcher: Matcher
-  testFor: ReturnType<typeof cleanTests> | undefined
+  onLoss: OnLoss
 }
 
-export function resultFilter(root: Shape): ResultFilter {
+export function resultFilter(root: Shape, onLoss: OnLoss = () => {}): ResultFilter {
   const hasSecrets = root.family.has((node) => node.writeOnly)
-  // A key may be `writeOnly` in one branch and plain in another, which the quick test cannot see.
-  const forks = ['anyOf', 'oneOf', 'if', 'contains', 'dependentSchemas', 'dependencies']
-  const isPlain =
-    !hasSecrets || !root.family.has((node) => forks.some((keyword) => keyword in node))
-  const testFor = isPlain ? cleanTests('writeOnly') : undefined
-  const isClean = testFor?.(root)
+  const filter = filterAt(root, hasSecrets ? root : undefined)
   return function filterResult(result) {
-    if (isClean?.(result)) return result
-    return walk(
-      root,
-      hasSecrets ? root : undefined,
-      result,
-      '',
-      { matcher: new Matcher('result'), testFor },
-      0,
-    )
+    if (typeof result !== 'object' || result === null) return result
+    return filter(result, { matcher: new Matcher('result'), onLoss }, '')
   }
 }
+
+const filtersOf = memoize((_: Shape) => new Map<Shape | undefined, Visit<Filtering>>())
 
 /** @param anywhere all that any branch says of this place, whether or not the value fits it */
-function walk(
-  shape: Shape | undefined,
-  anywhere: Shape | undefined,
-  result: unknown,
-  key: string,
-  how: Walk,
-  depth: number,
-): unknown {
-  const { matcher, testFor } = how
-  if (typeof result !== 'object' || result === null) return result
-  if (shape?.opaque && (!anywhere || anywhere.opaque)) return result
-  // Often only the top holds something undeclared. At every depth, testing would take quadratic time.
-  if (depth > 0 && depth <= MOST_DEPTH_TESTED && testFor?.(shape)(result)) return result
-  const value = matcher.view(result, key)
-  if (typeof value !== 'object' || value === null) return value
-  const layout = shape && narrow(shape, value, matcher)
+function filterAt(shape: Shape, anywhere: Shape | undefined): Visit<Filtering> {
+  if (shape.opaque && (!anywhere || anywhere.opaque)) return passWhole
+  return cached(filtersOf(shape), anywhere, () => buildFilter(shape, anywhere))
+}
+
+function passWhole(value: object, filtering: Filtering, key: string): unknown {
+  return value instanceof Promise ? losePromise(value, filtering, key) : value
+}
+
+function losePromise(promise: object, { onLoss }: Filtering, key: string): Fields {
+  // Only a real one: the `then` of a query builder would run its query.
+  if (promise instanceof Promise) promise.catch(() => {})
+  onLoss('promise', key)
+  return {}
+}
+
+function buildFilter(shape: Shape, anywhere: Shape | undefined): Visit<Filtering> {
+  const placeFor = copiersFor(shape, (declared) => placeOf(declared, anywhere))
+  const takesObjects = shape.takes('object')
+
+  function filter(result: object, filtering: Filtering, key: string): unknown {
+    const prototype: unknown = Object.getPrototypeOf(result)
+    const isPlain = prototype === Object.prototype || prototype === Array.prototype
+    if (!isPlain) {
+      if (prototype === Date.prototype) return result
+      if (isBytes(result) && shape.takes('string')) return toBase64(result)
+      if (isPending(result)) return losePromise(result, filtering, key)
+    }
+    const value = filtering.matcher.view(result, key)
+    if (typeof value !== 'object' || value === null) return value
+    if (!takesObjects && !Array.isArray(value)) return filterStray(value, filtering, key)
+
+    const { copier, isList, isUnsure } = placeFor(value, filtering.matcher)
+    if (isUnsure) filtering.onLoss('no branch', key)
+    if (Array.isArray(value)) {
+      if (isList) return copier.list(value, filtering, key)
+      // Under an object's schema, each item is held to that.
+      return Array.from(value, (item) => (isObject(item) ? filter(item, filtering, key) : item))
+    }
+    const copy = copier.fields(value as Fields, filtering, key)
+    // What `toJSON` leaves out stays out, but a class's getters count.
+    if (!isPlain && value === result) copier.addGetters(copy, value as Fields, filtering)
+    return copy
+  }
+
+  /** An object where the schema wants none. Under a list's schema, it is held to an item's. */
+  function filterStray(value: object, filtering: Filtering, key: string): unknown {
+    const item = shape.takes('array') ? allBranches(shape).at(0) : undefined
+    if (item?.takes('object') && !item.opaque)
+      return filterAt(item, anywhere && allBranches(anywhere).mentions(0))(value, filtering, key)
+    filtering.onLoss('object', key)
+    return {}
+  }
+
+  return filter
+}
+
+function placeOf(declared: DeclaredKeys, anywhere: Shape | undefined) {
+  const { shape } = declared
   const secrets = anywhere && allBranches(anywhere)
 
-  if (Array.isArray(value)) {
-    // Under an object's schema, each item is held to that.
-    const isList = shape?.takes('array') && (layout!.keys.size === 0 || !layout!.isSilent('array'))
-    const items = value.map((item, index) => {
-      if (!isList) return walk(shape, anywhere, item, '', how, depth + 1)
-      const hidden = secrets?.mentions(index)
-      return isSecret(hidden)
-        ? undefined
-        : walk(layout!.at(index), hidden, item, '', how, depth + 1)
-    })
-    return isList && isSecret(secrets?.mentions(value.length))
-      ? items.filter((item) => item !== undefined)
-      : items
-  }
-  // Under a list's schema, an object is held to an item's.
-  if (shape && !shape.takes('object') && shape.takes('array')) {
-    const item = allBranches(shape).at(0)
-    return item?.takes('object') && !item.opaque
-      ? walk(item, secrets?.mentions(0), value, key, how, depth + 1)
-      : {}
+  function visitAt(place: string | number): Visit<Filtering> | undefined {
+    const hidden = secrets?.mentions(place)
+    if (isSecret(hidden)) return undefined
+    const inner = declared.at(place)
+    if (typeof place === 'number') return filterAt(inner ?? shape.family.of(false), hidden)
+    return inner && inner.native !== 'absent' ? filterAt(inner, hidden) : undefined
   }
 
-  const kept: Fields = {}
-  const keep = (name: string): void => {
-    const field = layout?.at(name)
-    const hidden = secrets?.mentions(name)
-    if (!field || field.native === 'absent' || isSecret(hidden)) return
-    const item = fieldOf(value as Fields, name)
-    if (item !== undefined) setField(kept, name, walk(field, hidden, item, name, how, depth + 1))
+  return {
+    copier: new Copier(declared, visitAt, declared.isOpen),
+    isList: shape.takes('array') && (declared.keys.size === 0 || !declared.isSilent('array')),
+    isUnsure: declared.isUnsure,
   }
-  for (const name of Object.keys(value)) keep(name)
-  // What `toJSON` leaves out stays out, but a class's getters count.
-  if (value === result && Object.getPrototypeOf(value) !== Object.prototype)
-    for (const name of layout?.keys ?? []) if (!Object.hasOwn(kept, name)) keep(name)
-  return kept
 }
 
 function isSecret(shape: Shape | undefined): boolean {
-  return (
-    shape?.mayBe(
-      (one) =>
-        one.get('writeOnly') ||
-        one.conditions.some((fork) => isSecret(fork.then) || isSecret(fork.else)),
-    ) ?? false
-  )
-}
-
-/** `value` with only the keys that `model` has, at any depth. */
-export function keysOf(model: unknown, value: unknown): unknown {
-  if (Array.isArray(value) && Array.isArray(model))
-    return value.map((item, index) => keysOf(model[index], item))
-  if (typeof value !== 'object' || value === null || value === model || value instanceof Date)
-    return value
-  if (!isFields(model)) return Object(model) === model ? value : Array.isArray(value) ? [] : {}
-  const kept: Fields = {}
-  for (const key of Object.keys(model))
-    if (key in value) setField(kept, key, keysOf(model[key], (value as Fields)[key]))
-  return kept
+  const hides = (one: Shape): unknown =>
+    one.get('writeOnly') ||
+    one.conditions.some((fork) => isSecret(fork.then) || isSecret(fork.else))
+  return shape?.mayBe(hides) ?? false
 }

@@ -19,9 +19,16 @@ import type { Shape } from './shape.js'
 /** Whether a value is text. For an object of mixed origin, which of its keys are. */
 export type IsText = boolean | ((key: string) => boolean)
 
+/** Text on its way to a `preprocess`. Unlike a string, it cannot be mistaken for an equal one from JSON. */
+class HeldText {
+  constructor(readonly text: string) {}
+}
+
 export class Fitter {
   /** The text that was left alone for a `preprocess`, to be fitted after it. */
-  heldBack: Map<unknown, IsText> | undefined
+  #heldBack: Map<unknown, IsText> | undefined
+  /** Whether text and JSON are mixed, as a query beside a JSON body. */
+  #isMixed = false
   readonly #markup: Markup | undefined
   readonly #text: Matcher
   readonly #json = new Matcher('json')
@@ -56,8 +63,7 @@ export class Fitter {
           ? this.fit(first, value, isText)
           : undefined
       if (early !== undefined && this.#text.admits(first!, early)) return early
-      if (isText) (this.heldBack ??= new Map()).set(value, isText)
-      return value
+      return isText ? this.#holdBack(shape, value, isText) : value
     }
     if (shape.opaque) return value
     if (Array.isArray(value)) {
@@ -73,6 +79,23 @@ export class Fitter {
     if (value instanceof Uint8Array && shape.mayBe((one) => one.native === 'file'))
       return fileOf(value)
     return isText && wantsList(shape) ? this.#list(shape, [value], true) : value
+  }
+
+  #holdBack(shape: Shape, value: unknown, isText: IsText): unknown {
+    // Any other branch would be shown the holder in place of the text.
+    const branches = shape.unions.flat().filter((branch) => branch.plainly !== 'null')
+    const isSure = shape.parts.length === 1 && branches.every(isPreprocessed)
+    if (this.#isMixed && isSure && typeof value === 'string') return new HeldText(value)
+    this.#heldBack ??= new Map()
+    this.#heldBack.set(value, isText)
+    return value
+  }
+
+  /** Gives a `preprocess` its value as it was sent, and says whether that was text. */
+  release(payload: { value: unknown }): IsText {
+    if (!(payload.value instanceof HeldText)) return this.#heldBack?.get(payload.value) ?? false
+    payload.value = payload.value.text
+    return true
   }
 
   #scalar(shape: Shape, value: unknown, isText: boolean): unknown {
@@ -126,6 +149,7 @@ export class Fitter {
       }
     }
     const layout = narrow(shape, fields, isText ? this.#text : this.#json)
+    this.#isMixed ||= typeof isText === 'function'
     const fitted: Fields = {}
     for (const key of Object.keys(fields)) {
       const value = this.#held(

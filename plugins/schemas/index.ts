@@ -1,9 +1,12 @@
 // Checks each request against its action's schemas, and filters each result by them.
 
 import fp from 'fastify-plugin'
+import { endpointsWithin } from '../../lib/map/catalog.js'
+import { warn } from '../../lib/map/log.js'
 import { type EndpointHook, endpointHooks } from '../../lib/request/plan.js'
 import { schemasOf } from './compile.js'
 import { Inputs } from './inputs.js'
+import { validatorsOf } from './validators.js'
 
 const hook: EndpointHook = {
   async onPlan(plan) {
@@ -19,7 +22,19 @@ const hook: EndpointHook = {
   },
 }
 
-export const schemas = fp(async (fastify) => endpointHooks.add(fastify, hook), {
-  name: 'restmap-schemas',
-  fastify: '5.x',
-})
+export const schemas = fp(
+  async function schemas(fastify) {
+    endpointHooks.add(fastify, hook)
+    // Every plan is complete by now, since `resources` was registered first.
+    fastify.addHook('onReady', async function nameUnchecked() {
+      const scopes = new Set(endpointsWithin(fastify).map(({ scope }) => scope))
+      const all = new Set([...scopes].flatMap((scope) => [...validatorsOf(scope).unchecked]))
+      if (all.size > 0)
+        warn(
+          fastify,
+          `nothing checks ${[...all].join(', ')} in the app's schemas. Correct any that is a slip.`,
+        )
+    })
+  },
+  { name: 'restmap-schemas', fastify: '5.x' },
+)

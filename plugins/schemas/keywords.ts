@@ -1,5 +1,6 @@
 // The keywords of drafts 7 and 2020-12 that bear on structure, and where schemas hold schemas.
 
+import { cached } from '../../lib/support/cache.js'
 import { type Fields, isFields, toList } from '../../lib/support/objects.js'
 
 /** What a library's schema takes that JSON Schema has no word for. */
@@ -35,6 +36,10 @@ export interface SchemaObject {
   maxLength?: number
   pattern?: string
   format?: string
+  formatMinimum?: string
+  formatMaximum?: string
+  formatExclusiveMinimum?: string
+  formatExclusiveMaximum?: string
   minimum?: number
   maximum?: number
   exclusiveMinimum?: number
@@ -51,6 +56,7 @@ export interface SchemaObject {
   dependentRequired?: Record<string, string[]>
   dependentSchemas?: Record<string, SchemaNode>
   minProperties?: number
+  maxProperties?: number
 
   items?: SchemaNode | SchemaNode[]
   prefixItems?: SchemaNode[]
@@ -58,6 +64,8 @@ export interface SchemaObject {
   unevaluatedItems?: SchemaNode
   contains?: SchemaNode
   minContains?: number
+  maxContains?: number
+  uniqueItems?: boolean
   minItems?: number
   maxItems?: number
 
@@ -75,11 +83,18 @@ export interface SchemaObject {
   'x-restmap-preprocess'?: boolean
   /** The app's code makes another value of it. */
   'x-restmap-transform'?: boolean
+  /** The app's code has a rule for it. */
+  'x-restmap-refined'?: boolean
+  /** The class whose instances it takes, by its number: zod would not keep the class itself. */
+  'x-restmap-class'?: number
   /** Its default is made anew each time, as an id or a date is. */
   'x-restmap-fresh'?: boolean
   /** Schemas that may not hold for the value, but whose keys are declared. */
   'x-restmap-maybe'?: SchemaNode[]
 }
+
+/** A key of an object, or an index of a list. */
+export type Place = string | number
 
 export type SchemaNode = SchemaObject | boolean
 
@@ -127,19 +142,27 @@ export function isNever(node: SchemaNode): boolean {
 }
 
 /** The schemas that `properties` and `patternProperties` give a key, or a tuple an index. */
-export function listedAt(part: SchemaObject, place: string | number): SchemaNode[] {
+export function listedAt(part: SchemaObject, place: Place): SchemaNode[] {
   if (typeof place === 'number') return toList(tupleOf(part)?.[place])
   const { properties = {}, patternProperties } = part
   const nodes = Object.hasOwn(properties, place) ? [properties[place]!] : []
   for (const pattern in patternProperties)
-    if (matches(pattern, place)) nodes.push(patternProperties[pattern]!)
+    if (regExpOf(pattern).test(place)) nodes.push(patternProperties[pattern]!)
   return nodes
 }
 
 /** The schema of a key or an index that is not listed. */
-export function restAt(part: SchemaObject, place: string | number): SchemaNode | undefined {
+export function restAt(part: SchemaObject, place: Place): SchemaNode | undefined {
   if (typeof place === 'string') return part.additionalProperties
   return Array.isArray(part.items) ? part.additionalItems : part.items
+}
+
+/** Whether a schema says anything of which keys an object may have. */
+export function speaksOfKeys(part: SchemaObject): boolean {
+  const { properties, patternProperties, additionalProperties, unevaluatedProperties } = part
+  return (
+    (properties ?? patternProperties ?? additionalProperties ?? unevaluatedProperties) !== undefined
+  )
 }
 
 export function tupleOf({ prefixItems, items }: SchemaObject): SchemaNode[] | undefined {
@@ -148,16 +171,13 @@ export function tupleOf({ prefixItems, items }: SchemaObject): SchemaNode[] | un
 
 const patterns = new Map<string, RegExp>()
 
-export function matches(pattern: string, text: string): boolean {
-  let compiled = patterns.get(pattern)
-  if (!compiled) {
+export function regExpOf(pattern: string): RegExp {
+  return cached(patterns, pattern, () => {
     try {
-      compiled = new RegExp(pattern, 'u')
+      return new RegExp(pattern, 'u')
     } catch {
-      // A library's pattern may be one that only the older syntax allows.
-      compiled = new RegExp(pattern)
+      // A library's pattern, or a published one, may be one that only the older syntax allows.
+      return new RegExp(pattern)
     }
-    patterns.set(pattern, compiled)
-  }
-  return compiled.test(text)
+  })
 }

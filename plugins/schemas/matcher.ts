@@ -1,63 +1,89 @@
-// Whether a value fits a branch of a union, or an `if`. Undeclared keys do not count against it,
-// since they are about to be dropped. Whether input is valid is still the validator's business.
+// Whether a value fits a branch of a union, or an `if`. For JSON it says what Ajv would, of the
+// value as it will be: undeclared keys dropped, and defaults filled in. Whether input is valid is
+// still the validator's business.
+//
+//   new Matcher('json').fits({ type: 'integer' }, '3')   // false
+//   new Matcher('text').fits({ type: 'integer' }, '3')   // true: it is yet to be fitted
 
-import { isDeepStrictEqual } from 'node:util'
-import { type Fields, isFields, jsonView } from '../../lib/support/objects.js'
-import { isNever, listedAt, restAt, type SchemaObject } from './keywords.js'
+import { cached } from '../../lib/support/cache.js'
+import { type Fields, isFields, isObject, jsonView } from '../../lib/support/objects.js'
+import { fieldOf, unwrap } from './children.js'
+import {
+  isNever,
+  listedAt,
+  type Place,
+  restAt,
+  type SchemaObject,
+  speaksOfKeys,
+} from './keywords.js'
+import { isInstanceFor } from './libraries/native.js'
 import type { Markup } from './markup.js'
 import { readings, withinBounds } from './scalars.js'
-import { partTakes, type Shape, typeOf } from './shape.js'
+import { partTakes, type Shape, type Shapes, typeOf } from './shape.js'
+import { isTag } from './tags.js'
+import { hasUniqueItems, isAllowedValue, isBytes, toBase64 } from './values.js'
 
 /** What a value is: text that is yet to be fitted, JSON, or an action's result. */
 export type Origin = 'text' | 'json' | 'result'
 
+type Strictness =
+  /** Nothing is let pass. Under `not`, `if` and `oneOf`, to let something pass would change the answer. */
+  | 'exact'
+  /** A key may be undeclared, or absent if it has a default. A result's optional field may be null. */
+  | 'usual'
+  /** For a result that fits no branch: a null column is let pass wherever it is no tag. */
+  | 'lenient'
+
 export class Matcher {
   readonly origin: Origin
-  /** Without it, unions within unions would take exponential time. */
-  #known: Map<object, Map<Shape, boolean>> | undefined
-  #views: Map<object, unknown> | undefined
+  /** How many values of an input have fitted no branch. */
+  misses = 0
   readonly #markup: Markup | undefined
-  readonly #takesNulls: boolean
+  #strictness: Strictness = 'usual'
+  /** Without it, unions within unions would take exponential time. */
+  #verdicts: Map<Shape, Map<object, boolean>> | undefined
+  #views: Map<object, unknown> | undefined
+  #exact: Matcher | undefined
   #lenient: Matcher | undefined
 
-  constructor(origin: Origin, markup?: Markup, takesNulls = false) {
-    this.#markup = markup
+  constructor(origin: Origin, markup?: Markup) {
     this.origin = origin
-    this.#takesNulls = takesNulls
+    this.#markup = markup
   }
 
-  /** For a result that fits no branch: a null column is let pass wherever it is no tag. */
+  get exact(): Matcher {
+    return (this.#exact ??= this.#as('exact'))
+  }
+
   get lenient(): Matcher {
-    return (this.#lenient ??= new Matcher(this.origin, undefined, true))
+    return (this.#lenient ??= this.#as('lenient'))
+  }
+
+  #as(strictness: Strictness): Matcher {
+    if (strictness === this.#strictness) return this
+    const other = new Matcher(this.origin, this.#markup)
+    other.#strictness = strictness
+    other.#views = this.#views ??= new Map()
+    return other
   }
 
   /** A result as it will be written. `toJSON` is called once. */
   view(value: unknown, key = ''): unknown {
-    if (this.origin !== 'result' || typeof value !== 'object' || value === null) return value
-    if (
-      Array.isArray(value) ||
-      (Object.getPrototypeOf(value) === Object.prototype && !('toJSON' in value))
-    )
-      return value
-    const views = (this.#views ??= new Map())
-    if (!views.has(value)) {
-      const view = jsonView(value, key)
-      views.set(
-        value,
-        view instanceof Set ? [...view] : view instanceof Map ? Object.fromEntries(view) : view,
-      )
+    if (this.origin !== 'result' || !isObject(value)) return value
+    if (typeof (value as Fields).toJSON !== 'function') {
+      const isPlain = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype
+      return isPlain ? value : unwrap(jsonView(value, key))
     }
-    return views.get(value)
+    this.#views ??= new Map()
+    return cached(this.#views, value, () => unwrap(jsonView(value, key)))
   }
 
   fits(shape: Shape, value: unknown): boolean {
     if (shape.preprocessed && this.origin !== 'result') return true
-    if (typeof value !== 'object' || value === null || value instanceof Date)
-      return this.#fitsScalar(shape, value)
-    if (shape.unions.length === 0) return this.#fits(shape, value)
-    const known = (this.#known ??= new Map())
-    const verdicts = known.get(value) ?? known.set(value, new Map()).get(value)!
-    return verdicts.get(shape) ?? verdicts.set(shape, this.#fits(shape, value)).get(shape)!
+    if (!isObject(value)) return this.#fitsScalar(shape, value)
+    this.#verdicts ??= new Map()
+    const verdicts = cached(this.#verdicts, shape, () => new Map())
+    return cached(verdicts, value, () => this.#fits(shape, value, this.fits))
   }
 
   /** Whether a scalar fits as it is. */
@@ -67,97 +93,142 @@ export class Matcher {
 
   #fitsScalar(shape: Shape, value: unknown): boolean {
     if (this.admits(shape, value)) return true
-    if (value === null && this.#takesNulls) return !isTag(shape)
+    if (value === null) return this.#strictness === 'lenient' && !isTag(shape)
+    const admits = (reading: unknown): boolean => this.admits(shape, reading)
     if (this.origin === 'result')
-      return (
-        typeof value === 'bigint' &&
-        [String(value), Number(value)].some((one) => this.admits(shape, one))
-      )
-    const isText = this.origin === 'text' && value !== null
+      return typeof value === 'bigint' && [String(value), Number(value)].some(admits)
+    if (this.origin === 'json') return shape.family.isSpecial && readings(value, false).some(admits)
     // An empty field may yet go missing, and a lone value may become a list.
-    if (isText && (value === '' || shape.mayBe((one) => one.get('type') === 'array'))) return true
-    return readings(value, isText).some((reading) => this.admits(shape, reading))
+    if (value === '' || shape.mayBe((one) => one.get('type') === 'array')) return true
+    return readings(value, true).some(admits)
   }
 
-  #fits(shape: Shape, value: unknown, branchFits = this.fits): boolean {
-    const holds = (branch: Shape): boolean => branchFits.call(this, branch, value)
-    return (
-      !shape.isNever &&
-      shape.parts.every(
-        (part) =>
-          this.#fitsPart(shape, part, value) &&
-          (part.not === undefined || !holds(shape.family.of(part.not))),
-      ) &&
-      shape.unions.every((branches) => branches.some(holds)) &&
-      shape.conditions.every((condition) =>
-        holds(holds(condition.test) ? condition.then : condition.else),
-      )
+  /** @param test `fits` or `admits`, for the schemas that describe the same value */
+  #fits(shape: Shape, value: unknown, test: Matcher['fits']): boolean {
+    if (shape.isNever) return false
+    for (const part of shape.parts) {
+      if (!this.#fitsPart(shape, part, value)) return false
+      if (part.not !== undefined && test.call(this.exact, shape.family.of(part.not), value))
+        return false
+    }
+    for (const branches of shape.unions) {
+      if (!branches.some((branch) => test.call(this, branch, value))) return false
+      // Text may be read as each of several branches wants it.
+      if (!branches.isExclusive || this.origin === 'text' || this.#strictness === 'lenient')
+        continue
+      if (branches.filter((branch) => test.call(this.exact, branch, value)).length > 1) return false
+    }
+    return shape.conditions.every((one) =>
+      test.call(this, test.call(this.exact, one.test, value) ? one.then : one.else, value),
     )
   }
 
-  #fitsPart(shape: Shape, part: SchemaObject, value: unknown): boolean {
+  #fitsPart(shape: Shape, part: SchemaObject, given: unknown): boolean {
     const native = part['x-restmap-native']
+    if (native === 'coerced') return given !== '' && given !== null
+    if (native === 'unknown') return isInstanceFor(part, given)
+
+    const isResult = this.origin === 'result'
+    let value = isResult && isBytes(given) ? toBase64(given) : this.view(given)
+    if (native === 'set' || native === 'map') value = unwrap(value)
     const type = value instanceof Date ? 'date' : typeOf(value)
-    if (native === 'coerced') return value !== '' && value !== null
-    if (this.origin !== 'result') {
+    if (!isResult) {
       if (native === 'date' || native === 'bigint') return type === native
       if (part.format === 'binary' && type === 'object') return !isFields(value)
       // XML and forms may hold a list in an object.
       if (this.origin === 'text' && type === 'object' && part.type === 'array') return true
     }
-    if (!partTakes(part, type)) return false
-    const allowed = 'const' in part ? [part.const] : part.enum
-    if (allowed && !allowed.some((one) => one === value || isDeepStrictEqual(one, value)))
-      return false
+
+    if (!partTakes(part, type) || !isAllowedValue(part, value)) return false
     if (Array.isArray(value)) return this.#fitsList(shape, part, value)
-    return type === 'object'
-      ? this.#fitsFields(shape, part, value as Fields)
-      : withinBounds(part, value)
+    if (type === 'object') return this.#fitsFields(shape, part, value as Fields)
+    return withinBounds(part, value, shape.family.isLibrary)
   }
 
-  #fitsList(shape: Shape, part: SchemaObject, list: unknown[]): boolean {
-    const { minItems = 0, maxItems = Infinity, contains, minContains = 1 } = part
-    const contained = (item: unknown): boolean =>
-      this.fits(shape.family.of(contains!), this.view(item))
-    return (
-      list.length >= minItems &&
-      list.length <= maxItems &&
-      list.every((item, index) => this.#fitsAt(shape, part, index, item ?? null)) &&
-      (contains === undefined || list.filter(contained).length >= minContains)
+  #fitsList({ family }: Shape, part: SchemaObject, list: unknown[]): boolean {
+    const {
+      minItems = 0,
+      maxItems = Infinity,
+      contains,
+      minContains = 1,
+      maxContains = Infinity,
+    } = part
+    if (list.length < minItems || list.length > maxItems) return false
+    for (let index = 0; index < list.length; index++)
+      if (!this.#fitsAt(family, part, list, index, list[index] ?? null)) return false
+    if (part.uniqueItems && !hasUniqueItems(list)) return false
+    if (contains === undefined) return true
+    const judge = part.maxContains === undefined ? this : this.exact
+    const { length } = Array.from(list).filter((item) =>
+      judge.fits(family.of(contains), item ?? null),
     )
+    return length >= minContains && length <= maxContains
   }
 
   #fitsFields(shape: Shape, part: SchemaObject, fields: Fields): boolean {
-    const { required = [], properties = {} } = part
-    if (!required.every((key) => fieldOf(fields, key) !== undefined || mayLack(shape, key)))
-      return false
-    // Scalars first, so that a wrong tag ends the search before it goes deep.
-    const keys = [...new Set([...Object.keys(properties), ...Object.keys(fields)])]
-    return [false, true].every((deep) =>
-      keys.every((key) => {
-        const value = fieldOf(fields, key)
-        if (value === undefined || (typeof value === 'object') !== deep) return true
-        // A database gives null for an optional field.
-        const isAbsent =
-          value === null &&
-          (this.origin === 'result' ? !required.includes(key) : this.#markup?.wasEmpty(fields, key))
-        return isAbsent || this.#fitsAt(shape, part, key, value)
-      }),
-    )
+    const { family } = shape
+    const { required = [], properties = {}, propertyNames } = part
+    const isExact = this.#strictness === 'exact'
+    const isMissing = (key: string): boolean => fieldOf(fields, key) === undefined
+    if (required.some((key) => isMissing(key) && (isExact || !mayLack(shape, key)))) return false
+
+    // A class's getters count, where the schema names them.
+    const own = Object.keys(fields)
+    const keys = isFields(fields) ? own : [...new Set([...own, ...Object.keys(properties)])]
+    const nested: [string, object][] = []
+    let count = 0
+    for (const key of keys) {
+      const value = fieldOf(fields, key)
+      if (value === undefined || (!isExact && isDropped(shape, key))) continue
+      count++
+      if (propertyNames !== undefined && !this.fits(family.of(propertyNames), key)) return false
+      // Scalars go first, so that a wrong tag ends the search before it goes deep.
+      if (isObject(value)) nested.push([key, value])
+      else if (value === null && this.#isNullAbsent(fields, key, required)) continue
+      else if (!this.#fitsAt(family, part, fields, key, value)) return false
+    }
+    if (count < (part.minProperties ?? 0) || count > (part.maxProperties ?? Infinity)) return false
+    return nested.every(([key, value]) => this.#fitsAt(family, part, fields, key, value))
   }
 
-  #fitsAt({ family }: Shape, part: SchemaObject, place: string | number, value: unknown): boolean {
-    const nodes = listedAt(part, place)
-    const rest = nodes.length === 0 && restAt(part, place)
-    if (rest && !isNever(rest)) nodes.push(rest)
-    return nodes.every((node) => this.fits(family.of(node), this.view(value, String(place))))
+  /** A database gives null for an optional field, and so does XML for an empty element. */
+  #isNullAbsent(fields: Fields, key: string, required: string[]): boolean {
+    if (this.origin !== 'result') return this.#markup?.wasEmpty(fields, key) ?? false
+    return this.#strictness !== 'exact' && !required.includes(key)
+  }
+
+  #fitsAt(
+    family: Shapes,
+    part: SchemaObject,
+    holder: object,
+    place: Place,
+    value: unknown,
+  ): boolean {
+    const listed = listedAt(part, place)
+    if (listed.length > 0) return listed.every((node) => this.fits(family.of(node), value))
+
+    const keyword = typeof place === 'string' ? 'unevaluatedProperties' : 'unevaluatedItems'
+    let rest = restAt(part, place)
+    if (rest === undefined && part[keyword] !== undefined) {
+      const fits = (branch: Shape): boolean => this.fits(branch, holder)
+      if (!isEvaluated(family.of(part), place, fits, part)) rest = part[keyword]
+    }
+    if (rest === undefined) return true
+    // A key that is not allowed is about to be dropped. An item never is.
+    if (typeof place === 'string' && isNever(rest)) return this.#strictness !== 'exact'
+    return this.fits(family.of(rest), value)
   }
 }
 
-/** A key's value: an own one, or what a getter of the object's class gives. */
-export function fieldOf(fields: Fields, key: string): unknown {
-  const value = key in Object.prototype && !Object.hasOwn(fields, key) ? undefined : fields[key]
-  return typeof value === 'function' ? undefined : value
+/** Whether a key that counts toward a limit, or has a name to keep to, is about to be dropped anyway. */
+function isDropped({ parts, unions, conditions }: Shape, key: string): boolean {
+  const isCounted = parts.some((part) => part.minProperties ?? part.maxProperties !== undefined)
+  if (!isCounted || unions.length + conditions.length > 0) return false
+  const declares = (part: SchemaObject): unknown =>
+    listedAt(part, key).length > 0 ||
+    part.required?.includes(key) ||
+    (part.additionalProperties ?? part.unevaluatedProperties)
+  return parts.some(speaksOfKeys) && !parts.some(declares)
 }
 
 function mayLack({ family, parts }: Shape, key: string): boolean {
@@ -169,7 +240,23 @@ function mayLack({ family, parts }: Shape, key: string): boolean {
   )
 }
 
-/** Whether a field has fixed values, such as `kind: 'cat'`, that tell branches apart. */
-export function isTag(shape: Shape | undefined): boolean {
-  return shape?.mayBe((one) => one.get('enum') ?? one.get('const') !== undefined) ?? false
+/** Whether any schema that holds for a value speaks of one of its places, but for `asker`'s `unevaluated…`. */
+function isEvaluated(
+  shape: Shape,
+  place: Place,
+  fits: (branch: Shape) => boolean,
+  asker: SchemaObject,
+): boolean {
+  const speaks = (part: SchemaObject): boolean => {
+    if (listedAt(part, place).length > 0 || restAt(part, place) !== undefined) return true
+    // To Ajv, `contains` speaks of every item.
+    if (typeof place === 'number' && part.contains !== undefined) return true
+    const rest = typeof place === 'string' ? part.unevaluatedProperties : part.unevaluatedItems
+    return part !== asker && rest !== undefined
+  }
+  const holding = [
+    ...shape.unions.flat().filter(fits),
+    ...shape.conditions.flatMap((one) => (fits(one.test) ? [one.test, one.then] : [one.else])),
+  ]
+  return shape.parts.some(speaks) || holding.some((one) => isEvaluated(one, place, fits, asker))
 }

@@ -1,54 +1,99 @@
-// Input without the keys that its schema does not declare, made before the validator runs.
+// Input without the keys that its schema does not declare, or marks `readOnly`. It is made before
+// the validator runs, and what the validator gives is left alone.
 
-import { type Fields, isFields, setField } from '../../lib/support/objects.js'
+import { cached, memoize } from '../../lib/support/cache.js'
+import { type Fields, isFields, isObject, setField } from '../../lib/support/objects.js'
+import { rewrap, unwrap } from './children.js'
+import { Copier, copiersFor, type Visit } from './copier.js'
+import type { DeclaredKeys } from './declared-keys.js'
 import { Matcher } from './matcher.js'
-import { narrow } from './narrow.js'
 import type { Shape } from './shape.js'
 
-export interface Pruning {
-  /** `library`: a validator that fills its own defaults, and refuses what a strict object lacks. */
-  by: 'ajv' | 'library' | 'library that strips'
-  /** Whether absent keys get their defaults. */
-  fill: boolean
-  /** Keys at the top that stay, even if `readOnly`. */
-  keep: readonly string[]
+/** How much the validator does by itself. */
+export type Pruning =
+  /** Ajv, which does nothing. Absent keys get their defaults too. */
+  | 'fill'
+  /** Ajv on PATCH. */
+  | 'bare'
+  /** A library that fills its own defaults, and refuses what a strict object lacks. */
+  | 'library'
+  /** One that also drops undeclared keys, and knows better than we which branch applies. */
+  | 'readOnly'
+
+/** @param keep keys at the top that stay, even if `readOnly` */
+export function pruner(
+  root: Shape,
+  pruning: Pruning,
+  keep: readonly string[] = [],
+): (input: unknown) => unknown {
+  const prune = prunerAt(root, pruning, keep)
+  return (input) => (isObject(input) ? prune(input, new Matcher('json'), '') : input)
 }
 
-export function prune(root: Shape, input: unknown, { by, fill, keep }: Pruning): unknown {
-  const matcher = new Matcher('json')
+const prunersOf = memoize((_: Shape) => new Map<string, Visit<Matcher>>())
+const asItIs: Visit<Matcher> = (value) => value
 
-  function walk(shape: Shape | undefined, value: unknown, top = false): unknown {
-    if (!shape || shape.opaque || shape.preprocessed) return value
-    if (Array.isArray(value)) {
-      const layout = narrow(shape, value, matcher)
-      return value.map((item, index) => walk(layout.at(index), item))
-    }
-    if (!isFields(value)) return value
+function prunerAt(
+  shape: Shape | undefined,
+  pruning: Pruning,
+  keep: readonly string[] = [],
+): Visit<Matcher> {
+  if (!shape) return asItIs
+  return cached(prunersOf(shape), pruning + keep.join(), () => buildPruner(shape, pruning, keep))
+}
 
-    const layout = narrow(shape, value, matcher)
-    const keepsAll = by === 'library that strips' || (by === 'library' && layout.strict)
-    // A library cannot be told to do without a key that it requires.
-    const isDropped = (key: string, field: Shape): boolean =>
-      isReadOnly(field) && !(top && keep.includes(key)) && (by === 'ajv' || !layout.requires(key))
-    const kept: Fields = {}
-    for (const key of Object.keys(value)) {
-      const field = layout.at(key)
-      if (field && layout.isUnchecked(key) && !matcher.fits(field, value[key])) continue
-      if (field ? !isDropped(key, field) : keepsAll) setField(kept, key, walk(field, value[key]))
+function buildPruner(shape: Shape, pruning: Pruning, keep: readonly string[]): Visit<Matcher> {
+  // What a `preprocess` gives is pruned when it has run.
+  if (shape.opaque || shape.preprocessed) return asItIs
+  const placeFor = copiersFor(shape, (declared) => placeOf(declared, pruning, keep))
+
+  return function prune(value, matcher, label): unknown {
+    if (Array.isArray(value)) return placeFor(value, matcher).copier.list(value, matcher, label)
+    if (!isFields(value)) {
+      const plain = unwrap(value) as object
+      return plain === value ? value : rewrap(value, prune(plain, matcher, label))
     }
-    for (const [key, preset] of fill ? layout.defaults : []) {
-      const field = layout.at(key)
-      if (Object.hasOwn(kept, key) || !field || isDropped(key, field)) continue
-      setField(
-        kept,
-        key,
-        walk(field, typeof preset === 'object' ? structuredClone(preset) : preset),
-      )
+
+    const { declared, copier, defaults } = placeFor(value, matcher)
+    const kept = copier.fields(value, matcher, label)
+    if (declared.hasHints) dropUnchecked(kept, declared, matcher)
+    for (const { key, preset, visit } of defaults) {
+      if (Object.hasOwn(kept, key)) continue
+      setField(kept, key, isObject(preset) ? visit(structuredClone(preset), matcher, key) : preset)
     }
     return kept
   }
+}
 
-  return walk(root, input, true)
+function placeOf(declared: DeclaredKeys, pruning: Pruning, keep: readonly string[]) {
+  const isLibrary = pruning === 'library' || pruning === 'readOnly'
+  const keepsAll = pruning === 'readOnly' || (isLibrary && declared.strict)
+
+  function visitAt(place: string | number): Visit<Matcher> | undefined {
+    const inner = declared.at(place)
+    if (typeof place === 'number') return prunerAt(inner, pruning)
+    if (!inner) return keepsAll ? asItIs : undefined
+    // A library cannot be told to do without a key that it requires.
+    const isNeeded = keep.includes(place) || (isLibrary && declared.requires(place))
+    return isReadOnly(inner) && !isNeeded ? undefined : prunerAt(inner, pruning)
+  }
+
+  const defaults = (pruning === 'fill' ? declared.defaults : []).flatMap(([key, preset]) => {
+    const visit = visitAt(key)
+    // Published schemas often say `default: null` of a key that cannot be null, and mean "none".
+    return visit && new Matcher('json').fits(declared.at(key)!, preset)
+      ? { key, preset, visit }
+      : []
+  })
+  return { declared, defaults, copier: new Copier(declared, visitAt, keepsAll || declared.isOpen) }
+}
+
+/** A key of a `then` or an `else` that does not apply is checked by no one, so it must fit. */
+function dropUnchecked(fields: Fields, declared: DeclaredKeys, matcher: Matcher): void {
+  for (const [key, value] of Object.entries(fields)) {
+    const shape = declared.at(key)
+    if (shape && declared.isUnchecked(key) && !matcher.fits(shape, value)) delete fields[key]
+  }
 }
 
 export function isReadOnly(shape: Shape | undefined): boolean {

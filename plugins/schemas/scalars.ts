@@ -3,7 +3,7 @@
 import { fullFormats } from 'ajv-formats/dist/formats.js'
 import { readDecimal, readInteger } from '../../lib/formats/numbers.js'
 import { toList } from '../../lib/support/objects.js'
-import { matches, type SchemaObject } from './keywords.js'
+import { regExpOf, type SchemaObject } from './keywords.js'
 
 // "on" is what a ticked checkbox sends.
 const BOOLEANS = new Map([
@@ -37,35 +37,66 @@ function readDate(text: string): Date | undefined {
   return date && !Number.isNaN(date.getTime()) ? date : undefined
 }
 
-/** @param value a scalar as JSON has it, or a BigInt, which is written as text */
-export function withinBounds(part: SchemaObject, value: unknown): boolean {
-  if (typeof value === 'string') {
-    const { minLength = 0, maxLength = Infinity, pattern, format } = part
-    if (value.length < minLength || (value.length > maxLength && [...value].length > maxLength))
-      return false
-    if (pattern !== undefined) return matches(pattern, value)
-    return format === undefined || hasFormat(format, value)
+/**
+ * @param value a scalar as JSON has it, or a BigInt, which is written as text
+ * @param isLibrary whether the schema describes a library's, whose formats are its own
+ */
+export function withinBounds(part: SchemaObject, value: unknown, isLibrary: boolean): boolean {
+  if (typeof value === 'number') return isNumberWithin(part, value)
+  if (typeof value !== 'string') return true
+  const { minLength = 0, maxLength = Infinity, pattern, format } = part
+  // JSON Schema counts characters, of which there may be half as many as code units.
+  if (value.length < 2 * minLength || value.length > maxLength) {
+    const { length } = [...value]
+    if ((isLibrary ? value.length : length) < minLength || length > maxLength) return false
   }
-  if (typeof value !== 'number') return true
+  if (pattern !== undefined && !regExpOf(pattern).test(value)) return false
+  if (format === undefined) return true
+  if (isLibrary) {
+    // zod's and valibot's URLs are those that a browser takes.
+    if (pattern !== undefined || (format === 'uri' && URL.canParse(value))) return true
+    if (!isKnownFormat(format)) return value !== ''
+  }
+  return hasFormat(part, value)
+}
+
+function isNumberWithin(part: SchemaObject, value: number): boolean {
   const types = toList(part.type)
   return (
     !(value < part.minimum! || value > part.maximum!) &&
     !(value <= part.exclusiveMinimum! || value >= part.exclusiveMaximum!) &&
     (part.multipleOf === undefined || isMultiple(part.multipleOf, value)) &&
-    (Number.isInteger(value) || !types.includes('integer') || types.includes('number'))
+    (Number.isInteger(value) || !types.includes('integer') || types.includes('number')) &&
+    hasFormat(part, value)
   )
 }
 
-function hasFormat(name: string, text: string): boolean {
-  // zod's and valibot's URLs are those that a browser takes.
-  if (name === 'uri' && URL.canParse(text)) return true
-  const format: unknown = fullFormats[name as keyof typeof fullFormats]
-  if (format === undefined) return text !== ''
-  const { validate = format, type } = format as { validate?: unknown; type?: string }
-  if (type === 'number') return true
-  return validate instanceof RegExp
-    ? validate.test(text)
-    : typeof validate !== 'function' || validate(text)
+export function isKnownFormat(name: string): name is keyof typeof fullFormats {
+  return Object.hasOwn(fullFormats, name)
+}
+
+interface FormatRules {
+  type?: string
+  validate?: unknown
+  compare?(value: unknown, limit: string): number
+}
+
+/** By the rules that Ajv is given. */
+function hasFormat(part: SchemaObject, value: string | number): boolean {
+  if (part.format === undefined || !isKnownFormat(part.format)) return true
+  const format: unknown = fullFormats[part.format]
+  const { validate = format, type = 'string', compare } = format as FormatRules
+  if (typeof value !== type) return true
+  if (validate instanceof RegExp) return validate.test(value as string)
+  if (typeof validate === 'function' && !validate(value)) return false
+
+  const order = (limit: string | undefined): number => (limit && compare?.(value, limit)) as number
+  return !(
+    order(part.formatMinimum) < 0 ||
+    order(part.formatMaximum) > 0 ||
+    order(part.formatExclusiveMinimum) <= 0 ||
+    order(part.formatExclusiveMaximum) >= 0
+  )
 }
 
 /** Within the rounding of the division, which grows with the amount. */

@@ -1,9 +1,12 @@
 // A schema with its `$ref` and `allOf` opened up: the parts that all hold at once, and the forks
 // that only a value can settle. Each is made once, when it is first needed.
+//
+//   { allOf: [Named, { oneOf: [Cat, Dog] }] }   ─►   parts: Named, { oneOf }     unions: [Cat, Dog]
 
+import { cached } from '../../lib/support/cache.js'
 import { toList } from '../../lib/support/objects.js'
 import { isNever, type Native, type SchemaNode, type SchemaObject } from './keywords.js'
-import { Refs } from './refs.js'
+import { partsOf, Refs } from './refs.js'
 
 /** Whether a schema is read for what comes in, or for what goes out. */
 export type Side = 'input' | 'output'
@@ -17,9 +20,12 @@ export interface Condition {
   named: Shape
 }
 
+/** The branches of an `anyOf`, or of a `oneOf`, which is exclusive. */
+export type Union = Shape[] & { isExclusive: boolean }
+
 const ON_STRUCTURE =
   `type const enum properties patternProperties additionalProperties unevaluatedProperties
-  propertyNames items prefixItems unevaluatedItems anyOf oneOf if dependencies dependentSchemas`.split(
+  propertyNames items prefixItems unevaluatedItems anyOf oneOf if dependencies dependentSchemas maxProperties`.split(
     /\s+/,
   )
 
@@ -36,9 +42,9 @@ export class Shape {
   readonly preprocessed: boolean
   /** The one scalar type that it takes, if it is that simple. Text is fitted to it in one step. */
   readonly plainly: string | undefined
-  /** Kept here for narrow.ts, which makes them. */
-  readonly layouts = new Map<string, object>()
-  #unions: Shape[][] | undefined
+  /** Kept here for narrow.ts, which asks for each value. */
+  known: object | undefined
+  #unions: Union[] | undefined
   #conditions: Condition[] | undefined
   readonly #takes = new Map<string, boolean>()
 
@@ -64,14 +70,19 @@ export class Shape {
     return this.parts.find((part) => part[keyword] !== undefined)?.[keyword]
   }
 
-  get unions(): Shape[][] {
+  get unions(): Union[] {
     // In `Cat: { allOf: [Pet] }`, the union of Pet that leads back to Cat is settled already.
     const isSettled = (holder: SchemaObject, { parts }: Shape): boolean =>
       parts.includes(holder) && parts.every((part) => this.parts.includes(part))
     return (this.#unions ??= this.parts.flatMap((part) =>
       [part.anyOf, part.oneOf]
         .filter((branches) => !!branches)
-        .map((branches) => branches.map((branch) => this.family.of(branch)))
+        .map((nodes) =>
+          Object.assign(
+            nodes.map((node) => this.family.of(node)),
+            { isExclusive: nodes === part.oneOf },
+          ),
+        )
         .filter((branches) => !branches.some((branch) => isSettled(part, branch))),
     ))
   }
@@ -122,6 +133,7 @@ export class Shape {
 export function partTakes(part: SchemaObject, type: string): boolean {
   const native = part['x-restmap-native']
   if (native === 'absent' || native === 'unknown') return false
+  if (part.type === type) return true
   const values = 'const' in part ? [part.const] : part.enum
   const named = part.type ? toList(part.type) : values?.map(typeOf)
   if (!named || (type === 'null' && part.nullable)) return true
@@ -149,41 +161,58 @@ function leavesOf(shape: Shape): Shape[] {
 }
 
 export function typeOf(value: unknown): string {
-  return value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value
+  if (value === null) return 'null'
+  return Array.isArray(value) ? 'array' : typeof value
 }
 
-/** The shapes of one schema. */
+/** The shapes of one schema. Those that lie wholly in shared schemas are shared too. */
 export class Shapes {
   readonly side: Side
   readonly refs: Refs
   readonly schema: SchemaObject
   readonly root: Shape
+  /** The schema, and all that it refers to. */
+  readonly models: SchemaObject[]
+  /** Whether it describes a library's schema. */
+  readonly isLibrary: boolean
   /** Whether any part takes what JSON cannot hold, or has a `preprocess`. */
   readonly isSpecial: boolean
-  /** Every schema that a value may meet. */
-  readonly nodes: Set<SchemaObject>
+  readonly #shared: Shapes | undefined
   readonly #ids = new Map<unknown, number>()
   readonly #byKey = new Map<string, Shape>()
   readonly #byNode = new Map<SchemaNode, Shape>()
+  #hasReadOnly: boolean | undefined
 
-  constructor(schema: SchemaObject, side: Side, shared?: Refs) {
+  /** @param outer the schemas of `app.addSchema`, or the shapes that routes share of them */
+  constructor(schema: SchemaObject, side: Side, outer?: Refs | Shapes, isLibrary = false) {
     this.side = side
-    this.refs = new Refs(shared)
+    this.isLibrary = isLibrary
+    this.refs = new Refs(outer instanceof Shapes ? outer.refs.shared : outer)
     this.schema = this.refs.add(schema)
-    this.nodes = this.refs.reach(this.schema)
-    this.isSpecial = this.has((node) => node['x-restmap-native'] ?? node['x-restmap-preprocess'])
+    this.models = this.refs.models(this.schema)
+    this.isSpecial =
+      isLibrary && this.has((node) => node['x-restmap-native'] ?? node['x-restmap-preprocess'])
+    // The root is our own in any case, since it is asked about the whole schema.
     this.root = this.of(this.schema)
+    if (outer instanceof Shapes && !this.refs.isTangled) this.#shared = outer
+  }
+
+  /** Every schema that a value may meet. */
+  get nodes(): Set<SchemaObject> {
+    return this.refs.reach(this.schema)
+  }
+
+  get hasReadOnly(): boolean {
+    return (this.#hasReadOnly ??= this.has((node) => node.readOnly))
   }
 
   /** Whether any part of the schema passes a test, so that most schemas can skip most work. */
   has(test: (node: SchemaObject) => unknown): boolean {
-    return [...this.nodes].some(test)
+    return this.models.some((model) => partsOf(model).some(test))
   }
 
   of(node: SchemaNode): Shape {
-    let shape = this.#byNode.get(node)
-    if (!shape) this.#byNode.set(node, (shape = this.all([node])))
-    return shape
+    return this.#byNode.get(node) ?? cached(this.#byNode, node, () => this.all([node]))
   }
 
   all(nodes: SchemaNode[]): Shape {
@@ -194,7 +223,10 @@ export class Shapes {
     }
     // Without mere holders, a recursive schema comes back to a shape that it has met.
     const parts = [...all].filter((node) => node !== true && !isHolder(node))
-    return this.#intern('all', parts, () => new Shape(this, parts))
+    const isShared = (node: SchemaNode): boolean =>
+      typeof node === 'object' && this.refs.isShared(node)
+    const owner = this.#shared && parts.length > 0 && parts.every(isShared) ? this.#shared : this
+    return owner.#intern('all', parts, () => new Shape(owner, parts))
   }
 
   /** A shape of our own making: one of several (`anyOf`), or a hint at several. */
@@ -209,11 +241,11 @@ export class Shapes {
   }
 
   #idOf(item: unknown): number {
-    return this.#ids.get(item) ?? this.#ids.set(item, this.#ids.size).size - 1
+    return cached(this.#ids, item, () => this.#ids.size)
   }
 
   #intern(kind: string, items: unknown[], make: () => Shape): Shape {
     const key = `${kind} ${items.map((item) => this.#idOf(item)).join()}`
-    return this.#byKey.get(key) ?? this.#byKey.set(key, make()).get(key)!
+    return cached(this.#byKey, key, make)
   }
 }

@@ -18,12 +18,12 @@ import {
   SetupError,
   strings,
 } from '../../lib/support/setup.js'
-import { Validators } from '../schemas/ajv.js'
 import { type Checker, checkerFor, outputFor } from '../schemas/checker.js'
 import type { ResultFilter } from '../schemas/filter.js'
 import { isStandard } from '../schemas/libraries/describe.js'
 import { Markup } from '../schemas/markup.js'
 import { refuseUnusable } from '../schemas/unusable.js'
+import { Validators } from '../schemas/validators.js'
 import { compileXml } from './by-schema/problems.js'
 import { schemaReader } from './by-schema/read.js'
 import { schemaWriter, type SchemaWriter } from './by-schema/write.js'

@@ -2,7 +2,7 @@
 // cannot as "anything", and say nothing of the app's own code. These hooks make them say so.
 
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec'
-import { type Fields, toList } from '../../../lib/support/objects.js'
+import type { Fields } from '../../../lib/support/objects.js'
 import { mapSchemas, type SchemaObject } from '../keywords.js'
 import type { Side } from '../shape.js'
 import { compare, isSilent, native } from './native.js'
@@ -44,20 +44,6 @@ export function offersJsonSchema(schema: object): boolean {
   return isStandard(schema) && 'jsonSchema' in schema['~standard']
 }
 
-/** The keys at the top of a zod or valibot schema that offers no JSON Schema. */
-export function keysShownBy(schema: unknown, depth = 0): string[] {
-  if (Object(schema) !== schema || depth > 20) return []
-  const { entries, shape, _zod, _def } = schema as Record<string, Fields | undefined>
-  const holder = (_zod?.def ?? _def ?? schema) as Fields
-  const inner = ['options', 'wrapped', 'schema', 'innerType', 'in', 'left', 'right'].flatMap(
-    (key) => toList(holder[key]),
-  )
-  return [
-    ...Object.keys(entries ?? shape ?? {}),
-    ...inner.flatMap((one) => keysShownBy(one, depth + 1)),
-  ]
-}
-
 /** Whether a schema's own account of its output is "anything", as after a bare transform. */
 export function hidesItsOutput(schema: object): boolean {
   const lenient = {
@@ -92,15 +78,18 @@ function arkTypeOptions(side: Side): Fields {
       base,
       domain,
       unit,
+      proto,
     }: {
       code: string
       base: SchemaObject
       domain?: string
       unit?: unknown
+      proto?: unknown
     }) {
       if (code === 'unit') return native(unit === undefined ? 'undefined' : code, side)
+      if (code === 'predicate') return { ...base, 'x-restmap-refined': true }
       return ['date', 'domain', 'proto'].includes(code)
-        ? { ...base, ...native(domain ?? code, side) }
+        ? { ...base, ...native(domain ?? code, side, proto) }
         : base
     },
   }

@@ -1,9 +1,13 @@
+// Our own notes on a library's schema, for what its JSON Schema cannot say.
+
 import type { Fields } from '../../../lib/support/objects.js'
 import { mapSchemas, type SchemaObject } from '../keywords.js'
 import type { Side } from '../shape.js'
 
+const classes: unknown[] = []
+
 /** How to describe a kind of schema that JSON Schema has no word for, by the library's name for it. */
-export function native(kind: string, side: Side): SchemaObject {
+export function native(kind: string, side: Side, Class?: unknown): SchemaObject {
   switch (kind) {
     case 'date':
       return { type: 'string', format: 'date-time', 'x-restmap-native': 'date' }
@@ -19,8 +23,16 @@ export function native(kind: string, side: Side): SchemaObject {
     case 'void':
       return { 'x-restmap-native': 'absent' }
     default:
-      return { 'x-restmap-native': 'unknown' }
+      if (typeof Class !== 'function') return { 'x-restmap-native': 'unknown' }
+      if (!classes.includes(Class)) classes.push(Class)
+      return { 'x-restmap-native': 'unknown', 'x-restmap-class': classes.indexOf(Class) }
   }
+}
+
+/** False for a custom check, which cannot be judged and so selects no branch. */
+export function isInstanceFor(part: SchemaObject, value: unknown): boolean {
+  const Class = classes[part['x-restmap-class'] ?? -1]
+  return typeof Class === 'function' && value instanceof Class
 }
 
 export function isSilent(node: SchemaObject): boolean {

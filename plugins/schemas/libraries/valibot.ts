@@ -55,7 +55,7 @@ export function describeValibot(
       }
     if (typeof schema.default === 'function') return { ...jsonSchema, 'x-restmap-fresh': true }
     return errors && isSilent(jsonSchema)
-      ? { ...jsonSchema, ...native(schema.class === Date ? 'date' : type, side) }
+      ? { ...jsonSchema, ...native(schema.class === Date ? 'date' : type, side, schema.class) }
       : jsonSchema
   }
 
@@ -64,6 +64,7 @@ export function describeValibot(
     jsonSchema,
   }: Hook): SchemaObject {
     if (type === 'regex' && hasFlags(requirement)) delete jsonSchema.pattern
+    if (/check$/.test(type)) return { ...jsonSchema, 'x-restmap-refined': true }
     const transforms = kind === 'transformation' && !KEEP_THEIR_INPUT.includes(type)
     return transforms ? { ...jsonSchema, 'x-restmap-transform': true } : jsonSchema
   }

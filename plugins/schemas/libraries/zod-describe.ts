@@ -13,6 +13,7 @@ export interface Zod {
   meta?(): Fields | undefined
   _zod: {
     def: Fields & { type?: string; check?: string; checks?: Zod[]; in?: Zod; out?: Zod }
+    version?: { major: number; minor: number }
     bag: { Class?: unknown }
     constr: new (def: object) => Zod & StandardSchemaV1
     run: (payload: Payload, context: object) => Eventually<Payload>
@@ -66,7 +67,10 @@ export function describeZod(
     const type = bag.Class === Date ? 'date' : bag.Class === File ? 'file' : def.type!
     const set = (more: SchemaObject): unknown => Object.assign(json, more)
     // `z.custom().meta({ type: … })` describes itself.
-    if (UNDESCRIBED.includes(type) && !(type === 'custom' && json.type)) set(native(type, side))
+    if (UNDESCRIBED.includes(type) && !(type === 'custom' && json.type))
+      set(native(type, side, bag.Class))
+    if (def.checks?.some((check) => check._zod.def.check === 'custom'))
+      set({ 'x-restmap-refined': true })
     if (def.coerce && (type === 'date' || type === 'bigint') && side === 'input')
       set({ 'x-restmap-native': 'coerced' })
     if (type === 'set')
@@ -102,12 +106,14 @@ export function describeZod(
     if (first === 'transform') return void (json['x-restmap-preprocess'] = true)
     if (second === 'transform' || def.transform) return void (json['x-restmap-transform'] = true)
 
-    // Where the first takes anything, or nothing alters the value, the second has the last word.
+    // `a.pipe(b)` is described by `b` when `a` takes anything, as `z.any()` does. A result's is also
+    // when `a` lists keys and transforms nothing, since `b` then drops those that it lacks.
     const isOpen = isSilent(json) || json.anyOf?.some((one) => isSilent(one as SchemaObject))
     const holdsKeys = json.properties ?? json.items ?? json.additionalProperties
     const transforms = json['x-restmap-transform']
-    if (side === 'input' ? !isOpen || transforms : !isOpen && (transforms || !holdsKeys)) return
-    if (second === 'any' || second === 'unknown') return
+    const isBySecond =
+      side === 'input' ? isOpen && !transforms : isOpen || (holdsKeys && !transforms)
+    if (!isBySecond || second === 'any' || second === 'unknown') return
     const secrets = JSON.stringify(json).includes('"writeOnly":true')
       ? { if: false, then: { ...json } }
       : {}

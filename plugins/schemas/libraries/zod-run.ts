@@ -6,18 +6,25 @@ import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { andThen, type Eventually } from '../../../lib/support/eventually.js'
 import type { Fields } from '../../../lib/support/objects.js'
 import type { Fitter } from '../fit.js'
+import { pruner } from '../prune.js'
 import { Shapes } from '../shape.js'
 import { jsonSchemaOf } from './describe.js'
 import type { Payload, Zod } from './zod-describe.js'
 
 export type Validate = (
   value: unknown,
-  fitter?: Fitter,
+  extras?: Extras,
 ) => Eventually<StandardSchemaV1.Result<unknown>>
 
-interface RunContext {
+/** What the steps that we add to a twin need to know. */
+interface Extras {
   fitter?: Fitter
+  isAnswer?: boolean
+  /** Keys of the whole input that stay, even if `readOnly`. */
+  keep?: readonly string[]
 }
+
+type RunContext = Extras & { input?: unknown }
 
 /** @param mustBeSync for a result, which cannot wait */
 export function validatorFor(schema: StandardSchemaV1, mustBeSync = false): Validate {
@@ -30,9 +37,12 @@ export function validatorFor(schema: StandardSchemaV1, mustBeSync = false): Vali
   // zod words its issues only at the end of a run, so they are handed to one that does nothing.
   const wording = new twin._zod.constr(twin._zod.def)
   wording._zod.run = ({ value }) => value as Payload
-  return (value, fitter) =>
+  return (value, extras) =>
     andThen(
-      twin._zod.run({ value, issues: [] }, { async: mustBeSync ? undefined : true, fitter }),
+      twin._zod.run(
+        { value, issues: [] },
+        { ...extras, async: mustBeSync ? undefined : true, input: value },
+      ),
       (payload) =>
         payload.issues.length > 0
           ? wording['~standard'].validate(payload)
@@ -64,6 +74,7 @@ function hasCode(value: unknown, seen: Set<unknown>): boolean {
   // Getters may make new schemas without end.
   if (seen.add(value).size > 10_000) return true
   if (def.check === 'custom' || def.fn || def.transform || def.getter || def.effect) return true
+  if (def.type === 'pipe') return true
   const shape = (typeof def.shape === 'function' ? def.shape() : def.shape) ?? {}
   return hasCode(
     [...plainValues(def).map(([, inner]) => inner), ...Object.values(shape as object)],
@@ -113,15 +124,23 @@ function twinOf(schema: unknown, twins: Map<unknown, unknown>): unknown {
   ])
     for (const key of ['transform', 'refinement'])
       if (holder?.[key]) holder[key] = caught(holder[key] as () => unknown)
-  if (isZod(schema) && def.in?._zod.def.type === 'transform')
-    copy.in = fittingAfter(copy.in!, def.out!)
+  if (isZod(schema) && def.type === 'pipe') copy.in = preparingFor(def.out!, copy.in!)
 
   const twin = isZod(schema)
     ? new schema._zod.constr(copy)
     : Reflect.construct((schema as object).constructor, [copy])
+  if (def.type === 'transform') twin._zod.run = releasing(twin._zod.run)
   if (isZod(twin)) twin._zod.run = watched(twin._zod.run)
   else twin._parse = caught(twin._parse.bind(twin))
   return twins.set(schema, twin).get(schema)
+}
+
+/** A bare `z.transform()` gets text as it was sent too. */
+function releasing(run: Zod['_zod']['run']): Zod['_zod']['run'] {
+  return function runReleased(payload, context: RunContext) {
+    context.fitter?.release(payload)
+    return run(payload, context)
+  }
 }
 
 function caught<A extends unknown[], R>(run: (...given: A) => R): (...given: A) => R {
@@ -143,15 +162,26 @@ function watched<A extends unknown[], R>(run: (...given: A) => R): (...given: A)
   })
 }
 
-/** The app's `preprocess` gets text as it was sent. What it gives is then fitted to the schema. */
-function fittingAfter(preprocess: Zod, schema: Zod): Zod {
-  const json = jsonSchemaOf(schema, 'input')
-  const shape = json && new Shapes(json, 'input').root
-  const step = new preprocess._zod.constr(preprocess._zod.def)
-  step._zod.run = function preprocessThenFit(payload, context: RunContext) {
-    const isText = context.fitter?.heldBack?.get(payload.value)
-    return andThen(preprocess._zod.run(payload, context), (done) => {
-      if (isText) done.value = context.fitter!.fit(shape, done.value, isText)
+/**
+ * The first half of a pipe, whose output is then input to the second: it loses its `readOnly` keys.
+ * The app's `preprocess` gets text as it was sent, so what that gives is fitted too.
+ */
+function preparingFor(second: Zod, first: Zod): Zod {
+  const json = jsonSchemaOf(second, 'input')
+  if (!json) return first
+  const { root, hasReadOnly } = new Shapes(json, 'input', undefined, true)
+  const isPreprocess = first._zod.def.type === 'transform'
+  if (!isPreprocess && !hasReadOnly) return first
+
+  const step = new first._zod.constr(first._zod.def)
+  step._zod.run = function runThenPrepare(payload, context: RunContext) {
+    const { fitter, isAnswer, keep = [] } = context
+    const isText = isPreprocess && fitter?.release(payload)
+    const isTop = payload.value === context.input
+    return andThen(first._zod.run(payload, context), (done) => {
+      if (isText) done.value = fitter!.fit(root, done.value, isText)
+      if (hasReadOnly && !isAnswer)
+        done.value = pruner(root, 'readOnly', isTop ? keep : [])(done.value)
       return done
     })
   }

@@ -1,9 +1,9 @@
 // The `xml` keywords that cannot work, found before any request meets them.
 
 import { nearMiss } from '../../../lib/support/setup.js'
-import { isTag } from '../../schemas/matcher.js'
 import { allBranches } from '../../schemas/narrow.js'
 import type { Shape } from '../../schemas/shape.js'
+import { isTag } from '../../schemas/tags.js'
 import { XSI } from '../document/namespaces.js'
 import { NAME_PART, NAME_START } from '../document/syntax.js'
 import { hasXmlRoot, type XmlField, XmlModel, type XmlNode, xmlOf } from './model.js'

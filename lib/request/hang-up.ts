@@ -1,6 +1,7 @@
 // Fastify skips onResponse after a hang-up, and onRequestAbort once a body was read. Only 'close'
 // on the raw response tells us that a request is over.
 
+import type { Http2Stream } from 'node:http2'
 import type { Socket } from 'node:net'
 import type { FastifyReply } from 'fastify'
 
@@ -16,6 +17,8 @@ export function hasHungUp(reply: FastifyReply): boolean {
 export function whenOver(reply: FastifyReply, callback: () => unknown): void {
   if (isOver(reply)) return void callback()
   const { raw } = reply
+  // Over HTTP/2, the response to a HEAD says nothing until it has been ended.
+  if ('stream' in raw) return void (raw.stream as Http2Stream).once('close', callback)
   if (raw.socket) return void raw.once('close', callback)
 
   // A pipelined response has no socket until its turn, and hears nothing if the socket closes first.

@@ -44,15 +44,25 @@ function fail(exchange: Exchange, error: Error): Error | undefined {
 
   state.enter('filters')
   exchange.keepForRescue(error)
-  whenOver(reply, () => exchange.thrown && setImmediate(releaseIfCaught, exchange))
+  whenOver(reply, () => exchange.thrown && setImmediate(expectNoRescue, exchange))
   return error
 }
 
-/** A plugin that wraps the handler may have caught the error, so that no rescue will come. */
-function releaseIfCaught(exchange: Exchange): void {
-  if (!exchange.thrown || exchange.state.progress === 'failing') return
-  exchange.thrown = undefined
-  exchange.release()
+/** How long onError hooks may take after a hang-up, and still leave the resource its own rescue. */
+const ON_ERROR_MS = 500
+
+/**
+ * The response is over, and no rescue has come. A plugin that wraps the handler may have caught the
+ * error. And over HTTP/2, Fastify drops one whose onError hooks outlast a hang-up under a timeout.
+ */
+function expectNoRescue(exchange: Exchange): void {
+  function release(): void {
+    if (!exchange.thrown) return
+    exchange.thrown = undefined
+    exchange.release()
+  }
+  if (exchange.state.progress === 'failing') setTimeout(release, ON_ERROR_MS).unref()
+  else release()
 }
 
 /** For an error outside the route's handler, where there is no one to throw it to. */

@@ -51,6 +51,8 @@ const STEPS: ((exchange: Exchange, plan: Plan, previous: never) => unknown)[] = 
  * work, so that a plugin that wraps it, to trace it say, sees the whole of the action.
  */
 export function serve(exchange: Exchange, traffic: Traffic): Eventually<void> {
+  // Fastify goes on after a hook or a timeout has answered, while that answer is in an onSend hook.
+  if (exchange.isTaken) return
   exchange.state.enter('filters')
   traffic.enter(exchange)
   return run(exchange, traffic, 0, undefined)

@@ -7,7 +7,7 @@ export function toFieldError({ message, path = [] }: StandardSchemaV1.Issue): Ba
 }
 
 const WANTS_DATE =
-  /expected date(?:, received string| but received ")|must be a Date.* \(was (?:a )?string/i
+  /expected date(?:, received string| but received ")|must be a Date(?: \(was (?:a )?string\))?$/i
 
 /** To a caller, who can send only text, "expected date, received string" is no help. */
 export function explainDate(error: BadField): BadField {

@@ -1,13 +1,13 @@
 // One request's fate, drawn at random, and a resource that acts it out and notes what goes wrong.
 
-import { Readable } from 'node:stream'
+import Stream, { Readable } from 'node:stream'
 import { Conflict, pooled } from 'restmap'
-import { Random } from '../../fuzz/random.js'
-import { JSON_TYPE, sleep, XML } from '../../helpers.js'
+import { Random } from '../../../fuzz/random.js'
+import { JSON_TYPE, XML } from '../../../helpers.js'
+import { Schedule, TIMEOUT_MS } from './schedule.js'
 
 export const ITEMS = 3
 const TYPES = [JSON_TYPE, XML, 'application/x-ndjson', 'text/event-stream']
-const TIMEOUT_MS = 12
 
 class Declined extends Error {}
 
@@ -18,6 +18,11 @@ function raise(error = new Declined()) {
 const BEFORES = {
   pass: () => {},
   header: (_, { reply }) => void reply.header('x-seen', 'yes'),
+  // These return the reply without meaning to answer.
+  cookie: (_, { reply }) => reply.setCookie('a', 'b'),
+  type: (_, { reply }) => reply.type(JSON_TYPE),
+  http1Headers: (_, { reply }) => reply.headers({ 'keep-alive': 'timeout=5', upgrade: 'h2c' }),
+  noContent: (fate, { reply }) => void (fate.sending || reply.code(205)),
   refuse: (fate) => (fate.halt(), false),
   raise: (fate) => (fate.halt(), raise()),
   error: (fate) => (fate.halt(), new Conflict()),
@@ -43,6 +48,7 @@ const AFTERS = {
 const RESCUES = {
   nothing: () => {},
   error: () => new Conflict(),
+  header: (_, { reply }) => reply.header('retry-after', '1'),
   value: () => ({ rescued: true }),
   raise: () => raise(new Error('The rescue handler failed.')),
   send: (fate, { reply }) => fate.send(reply, 409),
@@ -76,6 +82,40 @@ const RESULTS = {
       },
       destroy: (error, done) => void fate.pause().then(() => (fate.closeSource(), done(error))),
     })
+  },
+  /** As JSONStream's: it has `pipe`, no iterator, and flows by itself. */
+  oldStream(fate) {
+    const stream = Object.assign(new Stream(), {
+      readable: true,
+      destroy: () => (stream.readable = false),
+    })
+    async function flow() {
+      for (let n = 0; n < ITEMS; n++) {
+        await fate.pause('item')
+        if (!stream.readable) return
+        stream.emit('data', fate.item(n))
+      }
+      stream.emit('end')
+    }
+    stream.once('newListener', function whenPiped(name) {
+      if (name === 'data') flow().catch((error) => stream.emit('error', error))
+      else stream.once('newListener', whenPiped)
+    })
+    return stream
+  },
+  /** It holds something that only the signal frees, if the generator never starts. */
+  listening(fate, { signal }) {
+    let isHeld = !signal.aborted
+    const free = () => isHeld && ((isHeld = false), fate.sources--)
+    fate.sources += +isHeld
+    signal.addEventListener('abort', free)
+    return (async function* () {
+      try {
+        yield* generator(fate)
+      } finally {
+        free()
+      }
+    })()
   },
   webStream,
   response: (fate) => (fate.plan.yields ? webStream(fate) : new Response(webStream(fate))),
@@ -123,19 +163,21 @@ function draw(random) {
     around: step(AROUNDS, 4),
     after: step(AFTERS, 8),
   })
-  const yields = random.oneIn(2)
+  const [yields, timed] = [random.oneIn(2), random.oneIn(2)]
   return {
     method: random.pick(['GET', 'GET', 'GET', 'POST', 'HEAD']),
     yields,
     accept: yields ? random.pick(TYPES) : '*/*',
-    timed: random.oneIn(3),
+    timed,
+    http2: random.oneIn(3),
     filters: [filter(), filter()],
     action: step(RESULTS),
     breaksAt: random.oneIn(4) ? random.below(ITEMS) : undefined,
     rescue: step(RESCUES),
-    slowSend: random.oneIn(4),
-    // The caller leaves at the first byte, or as the server reaches its nth pause.
-    leavesAt: random.oneIn(2) ? random.pick(['first byte', 0, 1, 2, 3, 4, 5]) : undefined,
+    slowHooks: ['preHandler', 'onError', 'onSend', 'onSend'].filter(() => random.oneIn(4)),
+    // The steps of the schedule at which these happen, if it gets that far.
+    timesOutAt: timed ? random.below(6) : undefined,
+    leavesAt: random.oneIn(2) ? random.below(8) : undefined,
   }
 }
 
@@ -146,17 +188,16 @@ export class Fate {
   /** How many of its streams have begun and not yet ended. */
   sources = 0
   halted = false
-  /** Whether a response is waiting in the onSend hook. */
-  sending = false
+  /** Whether a response is waiting in an onError or an onSend hook. */
+  sending = 0
   instance
-  leave = () => {}
-  #pauses = 0
-  #random
+  arrival = new Promise((resolve) => (this.arrive = resolve))
 
   constructor(seed, id) {
+    const random = new Random(seed, id)
     this.id = id
-    this.#random = new Random(seed, id)
-    this.plan = draw(this.#random)
+    this.plan = draw(random)
+    this.schedule = new Schedule(random)
   }
 
   halt() {
@@ -168,10 +209,19 @@ export class Fate {
     return this.sending ? reply : reply.code(status).send('sent')
   }
 
-  async pause() {
-    if (this.#pauses++ === this.plan.leavesAt) this.leave()
-    const ms = this.#random.pick([0, 0, 1, 1, 2, 4, TIMEOUT_MS])
-    if (ms > 0) await sleep(ms)
+  pause(name = 'stream') {
+    return this.schedule.pause(name)
+  }
+
+  hook(name, done) {
+    // Whoever has begun to answer, be it the timeout, no action may start from here on.
+    if (name !== 'preHandler') this.halt()
+    if (!this.plan.slowHooks.includes(name)) return done()
+    this.sending += +(name !== 'preHandler')
+    void this.pause(name).then(() => {
+      this.sending -= +(name !== 'preHandler')
+      done()
+    })
   }
 
   /** Notes that this request is using its instance now. */
@@ -200,14 +250,14 @@ export class Fate {
   take(instance, { does, late }, table, ...rest) {
     this.use(instance)
     const now = () => (this.use(instance), table[does](this, ...rest))
-    return late ? this.pause().then(now) : now()
+    return late ? this.pause(does).then(now) : now()
   }
 }
 
 export const pathOf = ({ yields, timed }) => `/${yields ? 'values' : 'bytes'}/${timed}`
 
 /** @param faults gets what cannot be laid at one request's door */
-export function actors({ yields, timed }, fateOf, faults) {
+export function actors({ yields, timed, max }, fateOf, faults) {
   const filter = (index) => {
     const hook = (name, table) =>
       function (context, next) {
@@ -246,7 +296,7 @@ export function actors({ yields, timed }, fateOf, faults) {
   }
 
   return pooled(Actor, {
-    max: 4,
+    max,
     validate: (actor) => (actor.lent = true),
     reset(actor) {
       if (!actor.lent) faults.push('an instance was given back twice')

@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto'
 import { eq } from 'drizzle-orm'
 import type { FastifyRequest } from 'fastify'
-import type { AuthorizeOptions, Context, Filter } from 'restmap'
+import { type AuthorizeOptions, type Context, type Filter, Unauthorized } from 'restmap'
 import { members } from './tables.js'
 
 declare module 'restmap' {
@@ -33,8 +33,9 @@ export const access: AuthorizeOptions = {
 }
 
 export const inTenant: Filter = {
-  before({ user, params, state }: Context<{ org: string }>) {
-    if (!user.roles.has(params.org)) return false
+  before({ principal, params, state }: Context<{ org: string }>) {
+    if (!principal) throw new Unauthorized('Sign in to do this.')
+    if (!principal.roles.has(params.org)) return false
     state.org = params.org
   },
 }

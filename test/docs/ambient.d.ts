@@ -11,16 +11,19 @@ declare class OutOfStock extends Error {
 
 interface Transaction {
   order(fields: object): Promise<object>
+  findForUpdate(id: unknown): Promise<{ version: number; updatedAt: Date } | undefined>
+  update(id: string, fields: object): Promise<object>
+  remove(id: string): Promise<void>
 }
+
+declare const transaction: import('restmap').Filter
 
 declare const db: Transaction & {
   find(id: unknown): Promise<{ version: number; updatedAt: Date } | undefined>
   findUser(
     name: string,
   ): Promise<{ id: string; role: string; salt: Buffer; hash: Buffer } | undefined>
-  update(id: string, fields: object): Promise<object>
   orders(signal: AbortSignal, after?: number): AsyncIterable<{ id: number }>
-  remove(id: string): Promise<void>
   transaction<T>(work: (tx: Transaction) => Promise<T>): Promise<T>
 }
 

@@ -21,7 +21,12 @@ const blocks = (page, language = 'ts') =>
   [...read(page).matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'gms'))].map(
     (match) => match[1],
   )
-const programs = (page) => (page === 'docs/tutorial.md' ? [blocks(page).join('\n')] : blocks(page))
+/** A block that starts by naming an example's file is part of it, and is compiled with that file. */
+const EXCERPT = /^\/\/ (examples\/\S+)\n(.*)/s
+const programs = (page) =>
+  page === 'docs/tutorial.md'
+    ? [blocks(page).join('\n')]
+    : blocks(page).filter((block) => !EXCERPT.test(block))
 
 const folder = t.testdir()
 const save = (name, code) => (
@@ -83,6 +88,15 @@ t.test('every example compiles', async (t) => {
   )
   t.ok(files.length > 20)
   t.strictSame(typeErrors(['test/docs/ambient.d.ts', ...files]), [])
+})
+
+t.test('every excerpt is in the file that it names, line for line', async (t) => {
+  const excerpts = pages.flatMap((page) => blocks(page)).filter((block) => EXCERPT.test(block))
+  t.ok(excerpts.length > 0)
+  for (const excerpt of excerpts) {
+    const [, file, code] = EXCERPT.exec(excerpt)
+    t.ok(`\n${read(file)}`.includes(`\n${code}`), `${file}: ${code.split('\n')[0]}`)
+  }
 })
 
 t.test("the README's transcript is what its app answers", async (t) => {

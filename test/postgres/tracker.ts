@@ -62,6 +62,7 @@ async function holdCreates(t: TestContext) {
 
 after(() => Promise.all([admin.end(), ...trackers.map((tracker) => tracker.stop('SIGKILL'))]))
 
+// The other tests use these two processes.
 test('two processes that start at once on an empty database both serve', async (t) => {
   const release = await hold(t, 'create table members ()')
   const starting = times(2, async (index) => trackers.push(await startTracker(`tracker${index}`)))

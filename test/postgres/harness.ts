@@ -1,6 +1,6 @@
 // Processes of the tracker, and the means to stop their transactions at a chosen point.
 
-import { spawn } from 'node:child_process'
+import { type ChildProcess, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { createInterface } from 'node:readline'
 import type { TestContext } from 'node:test'
@@ -22,6 +22,10 @@ export interface Call {
   headers?: Record<string, string>
 }
 
+const children: ChildProcess[] = []
+export const killTrackers = () => children.forEach((child) => child.kill('SIGKILL'))
+process.on('exit', killTrackers)
+
 export type Tracker = Awaited<ReturnType<typeof startTracker>>
 
 /** `name` is what pg_stat_activity calls its connections. */
@@ -35,7 +39,7 @@ export async function startTracker(name: string) {
     },
     stdio: ['ignore', 'pipe', 'pipe'],
   })
-  process.on('exit', () => child.kill('SIGKILL'))
+  children.push(child)
   let log = ''
   child.stderr.on('data', (chunk) => (log += chunk))
   const closed = once(child, 'close')

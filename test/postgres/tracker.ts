@@ -12,6 +12,7 @@ import {
   databaseUrl,
   grant,
   hold,
+  killTrackers,
   newTenant,
   POOL_SIZE,
   rows,
@@ -60,7 +61,8 @@ async function holdCreates(t: TestContext) {
   return hold(t, 'select pg_advisory_xact_lock(1)')
 }
 
-after(() => Promise.all([admin.end(), ...trackers.map((tracker) => tracker.stop('SIGKILL'))]))
+after(killTrackers)
+after(() => admin.end())
 
 // The other tests use these two processes.
 test('two processes that start at once on an empty database both serve', async (t) => {
@@ -155,7 +157,6 @@ test('20 repeats of one create make one row, and all get its answer', async (t) 
 test('20 repeats make one row when a process is killed halfway through the first', async (t) => {
   const { org, token, issues } = await newTenant()
   const victim = await startTracker('victim')
-  t.after(() => victim.stop('SIGKILL'))
   const release = await holdCreates(t)
   const lost = assert.rejects(victim.call('POST', issues, withKey(token, 'k')))
   const [open] = await blocked(t, 1)
@@ -189,6 +190,15 @@ test('a create that loses its connection is a 500, and its repeat succeeds', asy
   for (const tracker of trackers)
     assert.equal((await tracker.call('POST', issues, withKey(token, 'k'))).status, 201)
   assert.equal((await stored(org)).length, 1)
+})
+
+test('a create that fails at its last step leaves neither its row nor its key', async () => {
+  const { org, token, issues } = await newTenant()
+  await rows('alter table idempotency_keys add constraint fail check (result is null) not valid')
+  const failed = await call('POST', issues, withKey(token, 'k'))
+  await rows('alter table idempotency_keys drop constraint fail')
+  assert.deepEqual([failed.status, await stored(org)], [500, []])
+  assert.equal((await call('POST', issues, withKey(token, 'k', { title: 'Other' }))).status, 201)
 })
 
 test('a repeat gets the first answer, though the issue has changed since', async () => {

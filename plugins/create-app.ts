@@ -22,6 +22,7 @@ import { handleError } from '../lib/rescue/rescue.js'
 import { withoutUndefined } from '../lib/support/objects.js'
 import { anything, checkOptions } from '../lib/support/setup.js'
 import { pathOf } from '../lib/support/url.js'
+import { keepTicksFast } from './keep-ticks-fast.js'
 import { restmap, RESTMAP_OPTIONS, type RestmapOptions } from './restmap.js'
 import { toXml } from './xml/convert.js'
 import { renderXmlError } from './xml/errors.js'
@@ -53,6 +54,7 @@ export async function createApp(options: AppOptions = {}): Promise<FastifyInstan
     ...Object.fromEntries(FASTIFY_OPTIONS.map((key) => [key, anything])),
     ...RESTMAP_OPTIONS,
   })
+  keepTicksFast()
   const given = Object.entries(withoutUndefined(options))
   const part = (ours: boolean): AppOptions =>
     Object.fromEntries(given.filter(([key]) => key in RESTMAP_OPTIONS === ours))

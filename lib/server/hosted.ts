@@ -1,9 +1,11 @@
 // Two plugins take a route's handler over, and need the pipeline run in their own way.
 
 import type { preHandlerHookHandler, RouteOptions } from 'fastify'
+import { asError } from '../errors/convert.js'
 import { type Exchange, exchangeOf } from '../request/exchange.js'
 import { untilOver } from '../request/hang-up.js'
 import type { Plan } from '../request/plan.js'
+import { recover } from '../support/eventually.js'
 import { toList } from '../support/objects.js'
 import { serve } from './pipeline.js'
 import type { Traffic } from './traffic.js'
@@ -18,11 +20,8 @@ export function optionsForPlugins(plan: Plan, traffic: Traffic): Partial<RouteOp
 
 /** Runs the pipeline where what it throws would not reach Fastify. */
 async function serveAndSend(exchange: Exchange, traffic: Traffic): Promise<void> {
-  try {
-    await serve(exchange, traffic)
-  } catch (error) {
-    exchange.reply.send(error)
-  }
+  const error = await recover(() => serve(exchange, traffic), asError)
+  if (error) exchange.reply.send(error)
 }
 
 /** @fastify/sse ends its response when the handler ends, and takes no result for an empty one. */

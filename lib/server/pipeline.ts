@@ -5,6 +5,7 @@
 
 import type { FastifyReply } from 'fastify'
 import { asError } from '../errors/convert.js'
+import { HttpError } from '../errors/http-error.js'
 import { NotAcceptable } from '../errors/statuses.js'
 import type { ResourceClass } from '../map/resource.js'
 import type { Exchange } from '../request/exchange.js'
@@ -46,11 +47,11 @@ const STEPS: ((exchange: Exchange, plan: Plan, previous: never) => unknown)[] = 
   act, // the filters and the action
 ]
 
-/**
- * The route's handler. Like any other it throws what goes wrong, and gives a promise while it is at
- * work, so that a plugin that wraps it, to trace it say, sees the whole of the action.
- */
-export function serve(exchange: Exchange, traffic: Traffic): Eventually<void> {
+/** Nothing once the request is answered, or else the error for Fastify to send. */
+type Outcome = Eventually<Error | void>
+
+/** The work of the route's handler. It gives a promise while the action runs, for a tracer to see. */
+export function serve(exchange: Exchange, traffic: Traffic): Outcome {
   // Fastify goes on after a hook or a timeout has answered, while that answer is in an onSend hook.
   if (exchange.isTaken) return
   exchange.state.enter('filters')
@@ -58,14 +59,14 @@ export function serve(exchange: Exchange, traffic: Traffic): Eventually<void> {
   return run(exchange, traffic, 0, undefined)
 }
 
-function run(exchange: Exchange, traffic: Traffic, from: number, value: unknown): Eventually<void> {
+function run(exchange: Exchange, traffic: Traffic, from: number, value: unknown): Outcome {
   try {
     for (let at = from; at < STEPS.length; at++) {
       value = STEPS[at]!(exchange, exchange.plan!, value as never)
       if (!isPending(value)) continue
       return Promise.resolve(value).then(
-        (result) => run(exchange, traffic, at + 1, result),
-        (thrown) => run(exchange, traffic, STEPS.length, asError(thrown)),
+        (result) => throwFault(run(exchange, traffic, at + 1, result)),
+        (thrown) => throwFault(run(exchange, traffic, STEPS.length, asError(thrown))),
       )
     }
   } catch (thrown) {
@@ -75,9 +76,16 @@ function run(exchange: Exchange, traffic: Traffic, from: number, value: unknown)
   traffic.warnIfClosing(exchange)
   const failure = answer(exchange, value)
   exchange.release() // the instance goes back once nothing else holds it
-  if (failure) throw failure
   // Fastify answers for an async handler that resolves before the app has sent.
-  if (from > 0 && !exchange.isAnswered) return untilOver(exchange.reply)
+  if (!failure && from > 0 && !exchange.isAnswered) return untilOver(exchange.reply)
+  return failure
+}
+
+/** A handler throws a fault, for a tracer to record. A 4xx is an answer, and far cheaper to return. */
+export function throwFault(outcome: Outcome): Outcome {
+  const isAnswer = outcome instanceof HttpError && outcome.status < 500
+  if (outcome instanceof Error && !isAnswer) throw outcome
+  return outcome
 }
 
 function readInput(exchange: Exchange, plan: Plan): Eventually<void> {

@@ -14,7 +14,7 @@ import { toList } from '../support/objects.js'
 import { SetupError } from '../support/setup.js'
 import { optionsForPlugins } from './hosted.js'
 import { fitsTemplate, type RouterPath, routerPaths } from './paths.js'
-import { admit, serve } from './pipeline.js'
+import { admit, serve, throwFault } from './pipeline.js'
 import type { Traffic } from './traffic.js'
 
 export function addRoutes(scope: FastifyInstance, plans: Plan[], traffic: Traffic): void {
@@ -67,7 +67,7 @@ function actionRoute(plan: Plan, path: RouterPath, traffic: Traffic): RouteOptio
       ...toList(options.preParsing),
     ],
     handler: function serveRequest(request) {
-      return serve(exchangeOf(request), traffic)
+      return throwFault(serve(exchangeOf(request), traffic))
     },
     ...optionsForPlugins(plan, traffic),
   } as RouteOptions

@@ -12,6 +12,7 @@ import { Copier, copiersFor, type Visit } from './copier.js'
 import type { DeclaredKeys } from './declared-keys.js'
 import { Matcher } from './matcher.js'
 import { allBranches } from './narrow.js'
+import { quickDate } from './quick-date.js'
 import type { Shape } from './shape.js'
 import { isBytes, toBase64 } from './values.js'
 
@@ -61,14 +62,15 @@ function buildFilter(shape: Shape, anywhere: Shape | undefined): Visit<Filtering
   const takesObjects = shape.takes('object')
 
   function filter(result: object, filtering: Filtering, key: string): unknown {
-    const prototype: unknown = Object.getPrototypeOf(result)
-    const isPlain = prototype === Object.prototype || prototype === Array.prototype
+    // Quicker than to ask for the prototype, and wrong only where the slower way does no harm.
+    const { constructor: Class, toJSON } = result as Fields
+    const isPlain = (Class === Object || Class === Array) && typeof toJSON !== 'function'
     if (!isPlain) {
-      if (prototype === Date.prototype) return result
+      if (Object.getPrototypeOf(result) === Date.prototype) return quickDate(result as Date)
       if (isBytes(result) && shape.takes('string')) return toBase64(result)
       if (isPending(result)) return losePromise(result, filtering, key)
     }
-    const value = filtering.matcher.view(result, key)
+    const value = isPlain ? result : filtering.matcher.view(result, key)
     if (typeof value !== 'object' || value === null) return value
     if (!takesObjects && !Array.isArray(value)) return filterStray(value, filtering, key)
 

@@ -49,13 +49,13 @@ function buildPruner(shape: Shape, pruning: Pruning, keep: readonly string[]): V
 
   return function prune(value, matcher, label): unknown {
     if (Array.isArray(value)) return placeFor(value, matcher).copier.list(value, matcher, label)
-    if (!isFields(value)) {
+    if (value.constructor !== Object && !isFields(value)) {
       const plain = unwrap(value) as object
       return plain === value ? value : rewrap(value, prune(plain, matcher, label))
     }
 
     const { declared, copier, defaults } = placeFor(value, matcher)
-    const kept = copier.fields(value, matcher, label)
+    const kept = copier.fields(value as Fields, matcher, label)
     if (declared.hasHints) dropUnchecked(kept, declared, matcher)
     for (const { key, preset, visit } of defaults) {
       if (Object.hasOwn(kept, key)) continue

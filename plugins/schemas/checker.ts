@@ -104,7 +104,8 @@ function byLibrary(schema: StandardSchemaV1, shape: Shape | undefined, use: Purp
   return function validate(sent, fitter) {
     if (mayRecurse) refuseCostly(sent, shape, vendor)
     const input = prune ? prune(sent) : sent
-    return andThen(run(input, { fitter, isAnswer, keep }), (result) => {
+    const preprocessed = isPatch ? new Map() : undefined
+    return andThen(run(input, { fitter, isAnswer, keep, preprocessed }), (result) => {
       if (result.issues) {
         const errors = onePerField(result.issues, toFieldError)
         return { errors: shape ? errors.map(explainDate) : errors }
@@ -112,7 +113,9 @@ function byLibrary(schema: StandardSchemaV1, shape: Shape | undefined, use: Purp
       if (!isPatch) return { value: result.value }
       const { value } = result
       return {
-        value: shape ? withoutDefaults(shape, input, value) : withSentKeys(schema, input, value),
+        value: shape
+          ? withoutDefaults(shape, input, value, preprocessed!)
+          : withSentKeys(schema, input, value),
       }
     })
   }

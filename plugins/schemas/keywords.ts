@@ -85,6 +85,8 @@ export interface SchemaObject {
   'x-restmap-transform'?: boolean
   /** The app's code has a rule for it. */
   'x-restmap-refined'?: boolean
+  /** What a transform makes of it has `readOnly` fields, which come too late to be dropped. */
+  'x-restmap-unpruned'?: boolean
   /** The class whose instances it takes, by its number: zod would not keep the class itself. */
   'x-restmap-class'?: number
   /** Its default is made anew each time, as an id or a date is. */

@@ -8,7 +8,13 @@ import { Matcher } from './matcher.js'
 import { allBranches, narrow } from './narrow.js'
 import type { Shape } from './shape.js'
 
-export function withoutDefaults(root: Shape, input: unknown, output: unknown): unknown {
+/** @param preprocessed what the app's `preprocess` made of each value, where that is known */
+export function withoutDefaults(
+  root: Shape,
+  input: unknown,
+  output: unknown,
+  preprocessed: Map<unknown, unknown>,
+): unknown {
   const matcher = new Matcher('json')
 
   /** @param reworked whether the app's code has had this value, and may have set any key */
@@ -19,7 +25,11 @@ export function withoutDefaults(root: Shape, input: unknown, output: unknown): u
     reworked: boolean,
   ): unknown {
     if (!shape || shape.opaque || sent === value) return value
-    reworked ||= shape.mayBe((one) => one.preprocessed || one.get('x-restmap-transform'))
+    if (shape.mayBe((one) => one.preprocessed)) {
+      if (preprocessed.has(sent)) sent = preprocessed.get(sent)
+      else reworked = true
+    }
+    reworked ||= shape.mayBe((one) => one.get('x-restmap-transform'))
     if (value instanceof Map || value instanceof Set)
       return reworked ? value : rewrap(value, walk(shape, unwrap(sent), unwrap(value), false))
     if (Array.isArray(sent) && Array.isArray(value)) {

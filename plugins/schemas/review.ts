@@ -46,6 +46,12 @@ export function review(
     throw new SetupError(`${where} must describe an object. Check a list with "body".`)
   if (!shape.family.isLibrary) return
   if (method === 'PATCH' && part !== 'response') reviewPatch(scope, where, schema, shape)
+  if (part !== 'response' && shape.family.has((node) => node['x-restmap-unpruned'])) {
+    warn(
+      scope,
+      `${where} has "readOnly" fields after a transform, so they are not dropped. Leave them out of it.`,
+    )
+  }
   if (part === 'response' && shape.family.has(transformsStructure)) {
     warn(
       scope,

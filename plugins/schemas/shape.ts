@@ -106,7 +106,10 @@ export class Shape {
       ...[part.dependencies, part.dependentRequired, part.dependentSchemas]
         .flatMap((byKey) => Object.entries(byKey ?? {}))
         .map(([key, then]) =>
-          condition({ type: 'object', required: [key] }, Array.isArray(then) ? { required: then } : then),
+          condition(
+            { type: 'object', required: [key] },
+            Array.isArray(then) ? { required: then } : then,
+          ),
         ),
     ]))
   }

@@ -13,10 +13,11 @@ export function refuseUnusable(
   shape: Shape | undefined,
   variables: readonly string[],
 ): void {
-  if (body === undefined || shape?.preprocessed) return
+  if (body === undefined) return
   const declares = (key: string): boolean => !!allBranches(shape!).at(key)
 
   if (isFields(body)) {
+    if (shape?.preprocessed) return // the app's code may unwrap it
     const [wrapper, second] = Object.keys(body)
     if (!shape || wrapper === undefined || second !== undefined || declares(wrapper)) return
     const inner = body[wrapper]

@@ -1,5 +1,6 @@
 // Our own notes on a library's schema, for what its JSON Schema cannot say.
 
+import { writeJson } from '../../../lib/formats/json.js'
 import type { Fields } from '../../../lib/support/objects.js'
 import { mapSchemas, type SchemaObject } from '../keywords.js'
 import type { Side } from '../shape.js'
@@ -78,6 +79,13 @@ export function compare(
   if (made['x-restmap-transform'] ?? (isSilent(made) && !isSilent(taken)))
     node['x-restmap-transform'] = true
   if (made.writeOnly) node.writeOnly = true
+  if (made.readOnly) node.readOnly = true
+  if (node['x-restmap-transform'] && holdsReadOnly(made) && !holdsReadOnly(node))
+    node['x-restmap-unpruned'] = true
   if (made.xml) node.xml ??= made.xml
   return node
+}
+
+function holdsReadOnly(node: SchemaObject): boolean {
+  return writeJson(node).includes('"readOnly":true')
 }

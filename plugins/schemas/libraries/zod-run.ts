@@ -22,6 +22,8 @@ interface Extras {
   isAnswer?: boolean
   /** Keys of the whole input that stay, even if `readOnly`. */
   keep?: readonly string[]
+  /** Gets what each `preprocess` made of a value, which is what the schema after it was given. */
+  preprocessed?: Map<unknown, unknown>
 }
 
 type RunContext = Extras & { input?: unknown }
@@ -177,11 +179,13 @@ function preparingFor(second: Zod, first: Zod): Zod {
   step._zod.run = function runThenPrepare(payload, context: RunContext) {
     const { fitter, isAnswer, keep = [] } = context
     const isText = isPreprocess && fitter?.release(payload)
-    const isTop = payload.value === context.input
+    const given = payload.value
+    const isTop = given === context.input
     return andThen(first._zod.run(payload, context), (done) => {
-      if (isText) done.value = fitter!.fit(root, done.value, isText)
+      if (isPreprocess && fitter) done.value = fitter.fit(root, done.value, isText ?? false)
       if (hasReadOnly && !isAnswer)
         done.value = pruner(root, 'readOnly', isTop ? keep : [])(done.value)
+      if (isPreprocess) context.preprocessed?.set(given, done.value)
       return done
     })
   }

@@ -16,7 +16,17 @@ import websocket from '@fastify/websocket'
 import { build as bundle } from 'esbuild'
 import t from 'tap'
 import { authorize, pooled, Unauthorized } from 'restmap'
-import { build, call, gate, listen, open, sleep, startupError, thrower, until } from '../../helpers.js'
+import {
+  build,
+  call,
+  gate,
+  listen,
+  open,
+  sleep,
+  startupError,
+  thrower,
+  until,
+} from '../../helpers.js'
 
 const folder = t.testdir({ 'login.html': 'sign in' })
 

@@ -64,6 +64,14 @@ t.test('a readOnly field is dropped wherever it lies', async (t) => {
   t.strictSame(await whole('PUT /at/7', { n: 2 }), { id: 7, n: 2 }, "a path's variable stays")
 })
 
+t.test("a readOnly field after valibot's transform gets a warning", async (t) => {
+  const row = v.object({ id: v.optional(v.pipe(v.number(), v.metadata({ readOnly: true }))) })
+  const params = toStandardJsonSchema(v.object({ it: v.pipe(v.string(), v.parseJson(), row) }))
+  const { app } = await paramsUnder(t, { params })
+  await app.ready()
+  t.match(app.warned, [/"readOnly" fields after a transform/])
+})
+
 t.test('a library that cannot be seen into gets one warning', async (t) => {
   const other = {
     '~standard': {

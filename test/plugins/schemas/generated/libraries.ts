@@ -9,7 +9,7 @@ import Type from 'typebox'
 import * as v from 'valibot'
 import { z } from 'zod'
 import { COLOURS, defaultOf } from './samples.js'
-import { branchesOf } from './shapes.js'
+import { branchesOf, operatorsOf } from './shapes.js'
 
 class Box {
   #content
@@ -21,9 +21,11 @@ class Box {
   }
 }
 
-/** Opens every Box, which a deep comparison could not see into. */
+/** Opens every Box, which a deep comparison could not see into, and every Set and Map. */
 export function unboxed(value) {
   if (value instanceof Box) return { boxed: unboxed(value.content) }
+  if (value instanceof Set) return unboxed([...value])
+  if (value instanceof Map) return unboxed(Object.fromEntries(value))
   if (typeof value !== 'object' || value === null) return value
   return Array.isArray(value)
     ? value.map(unboxed)
@@ -37,11 +39,17 @@ const TRANSFORMS = {
     Object.fromEntries(Object.entries(value).map(([key, part]) => [`new_${key}`, part])),
 }
 
+const written = (schema) => ({ kind: 'written', schema })
+
 const entries = (fields, write) => Object.fromEntries(fields.map((one) => [one.key, write(one)]))
+
+const marksOf = ({ hidden, readOnly }) => (hidden ? { writeOnly: true } : readOnly && { readOnly })
 
 /** Turns a table of writers, by kind, into one that takes any shape. */
 function writer(table) {
-  const write = (shape) => table[shape.kind](shape, write)
+  // A library with no pipes gets the schema alone, and `written` is a part that is written already.
+  const all = { piped: ({ of }) => write(of), written: ({ schema }) => schema, ...table }
+  const write = (shape) => all[shape.kind](shape, write)
   return write
 }
 
@@ -56,8 +64,8 @@ function zod(root, check) {
   }
   const object = (fields) =>
     z.object(
-      entries(fields, ({ shape, presence, hidden }) => {
-        const schema = hidden ? write(shape).meta({ writeOnly: true }) : write(shape)
+      entries(fields, ({ shape, presence, ...rest }) => {
+        const schema = marksOf(rest) ? write(shape).meta(marksOf(rest)) : write(shape)
         if (presence === 'default') return schema.default(() => defaultOf(shape))
         return presence === 'optional' ? schema.optional() : schema
       }),
@@ -82,9 +90,15 @@ function zod(root, check) {
       const target = write(of)
       return z.lazy(() => target)
     },
-    list: ({ of }) => z.array(write(of)),
+    expression(shape) {
+      const node = z.union(operatorsOf(shape, written(z.array(z.lazy(() => node)))).map(object))
+      return node
+    },
+    piped: ({ by, of }) =>
+      by === 'pipe' ? z.any().pipe(write(of)) : z.preprocess((value) => value, write(of)),
+    list: ({ of, as }) => (as ? z.set : z.array)(write(of)),
     tuple: ({ items }) => z.tuple(items.map(write)),
-    record: ({ of }) => z.record(z.string(), write(of)),
+    record: ({ of, as }) => (as ? z.map : z.record)(z.string(), write(of)),
     or: ({ of, other }) => (other === 'null' ? write(of).nullable() : write(of).or(z.undefined())),
     mixed: (shape) => z.union(shape.branches.map(write)),
   })
@@ -102,8 +116,8 @@ function valibot(root, check) {
     enum: v.picklist(COLOURS),
   }
   const members = (fields) =>
-    entries(fields, ({ shape, presence, hidden }) => {
-      const schema = hidden ? v.pipe(write(shape), v.metadata({ writeOnly: true })) : write(shape)
+    entries(fields, ({ shape, presence, ...rest }) => {
+      const schema = marksOf(rest) ? v.pipe(write(shape), v.metadata(marksOf(rest))) : write(shape)
       if (presence === 'default') return v.optional(schema, () => defaultOf(shape))
       return presence === 'optional' ? v.optional(schema) : schema
     })
@@ -125,9 +139,15 @@ function valibot(root, check) {
       const target = write(of)
       return v.lazy(() => target)
     },
-    list: ({ of }) => v.array(write(of)),
+    expression(shape) {
+      const operators = operatorsOf(shape, written(v.array(v.lazy(() => node))))
+      const node = v.union(operators.map((fields) => v.object(members(fields))))
+      return node
+    },
+    piped: ({ of }) => v.pipe(v.any(), write(of)),
+    list: ({ of, as }) => (as ? v.set : v.array)(write(of)),
     tuple: ({ items }) => v.tuple(items.map(write)),
-    record: ({ of }) => v.record(v.string(), write(of)),
+    record: ({ of, as }) => (as ? v.map : v.record)(v.string(), write(of)),
     or: ({ of, other }) =>
       other === 'null' ? v.nullable(write(of)) : v.union([write(of), v.undefined()]),
     mixed: (shape) => v.union(shape.branches.map(write)),
@@ -145,8 +165,8 @@ function arkType(root, check) {
     enum: type.enumerated(...COLOURS),
   }
   const members = (fields) =>
-    entries(fields, ({ shape, presence, hidden }) => {
-      const schema = hidden ? write(shape).configure({ writeOnly: true }, 'self') : write(shape)
+    entries(fields, ({ shape, presence, ...rest }) => {
+      const schema = marksOf(rest) ? write(shape).configure(marksOf(rest), 'self') : write(shape)
       if (presence === 'default') return schema.default(() => defaultOf(shape))
       return presence === 'optional' ? schema.optional() : schema
     })
@@ -159,6 +179,13 @@ function arkType(root, check) {
     keyed: (shape) => type.or(...branches(shape)),
     both: (shape) => type.and(...branches(shape)),
     tree: ({ fields }) => scope({ node: { ...members(fields), 'kids?': 'node[]' } }).export().node,
+    expression(shape) {
+      const [first, second] = branchesOf({ ...shape, kind: 'tagged' }).map((fields) => ({
+        ...members(fields),
+        'args?': 'node[]',
+      }))
+      return scope({ first, second, node: 'first | second' }).export().node
+    },
     transform: ({ of, to }) => write(of).pipe(TRANSFORMS[to]),
     reference: ({ of }) => write(of),
     list: ({ of }) => write(of).array(),
@@ -170,10 +197,19 @@ function arkType(root, check) {
   return write(root)
 }
 
-const annotations = ({ shape, presence, hidden }) => ({
-  ...(hidden && { writeOnly: true }),
+const annotations = ({ shape, presence, ...rest }) => ({
+  ...marksOf(rest),
   ...(presence === 'default' && { default: defaultOf(shape) }),
 })
+
+const chain = ([first, ...rest]) =>
+  rest.length === 0
+    ? first
+    : {
+        if: { properties: { tag: first.properties.tag }, required: ['tag'] },
+        then: first,
+        else: chain(rest),
+      }
 
 function typeBox(root) {
   let named = 0
@@ -198,12 +234,23 @@ function typeBox(root) {
     scalar: (shape) => scalars[shape.type],
     tag: ({ values }) => Type.Union(values.map((value) => Type.Literal(value))),
     object: ({ fields }) => Type.Object(members(fields)),
-    tagged: (shape) => Type.Union(branches(shape)),
+    tagged: (shape) =>
+      shape.by === 'condition'
+        ? { type: 'object', ...chain(branches(shape)) }
+        : Type.Union(branches(shape)),
     keyed: (shape) => Type.Union(branches(shape)),
     both: (shape) => Type.Intersect(branches(shape)),
     tree: ({ fields }) =>
       cyclic((node) => Type.Object({ ...members(fields), kids: Type.Optional(Type.Array(node)) })),
     transform: ({ of }) => write(of),
+    expression: (shape) =>
+      cyclic((node) =>
+        Type.Union(
+          operatorsOf(shape, written(Type.Array(node))).map((fields) =>
+            Type.Object(members(fields)),
+          ),
+        ),
+      ),
     reference: ({ of }) => cyclic(() => write(of)),
     list: ({ of }) => Type.Array(write(of)),
     tuple: ({ items }) => Type.Tuple(items.map(write)),
@@ -235,14 +282,6 @@ function jsonSchema(root, modern) {
     required: fields.filter(({ presence }) => presence === 'required').map(({ key }) => key),
   })
   const branches = (shape) => branchesOf(shape).map((fields) => object(fields))
-  const chain = ([first, ...rest]) =>
-    rest.length === 0
-      ? first
-      : {
-          if: { properties: { tag: first.properties.tag }, required: ['tag'] },
-          then: first,
-          else: chain(rest),
-        }
   const write = writer({
     scalar: ({ type }) => (type === 'enum' ? { enum: COLOURS } : { type }),
     tag: ({ values }) => (values.length > 1 ? { enum: values } : { const: values[0] }),
@@ -255,6 +294,12 @@ function jsonSchema(root, modern) {
     both: (shape) => ({ allOf: branches(shape) }),
     tree: ({ fields }) => define((items) => object(fields, { kids: { type: 'array', items } })),
     transform: ({ of }) => write(of),
+    expression: (shape) =>
+      define((items) => ({
+        anyOf: operatorsOf(shape, written({ type: 'array', items })).map((fields) =>
+          object(fields),
+        ),
+      })),
     reference: ({ of }) => define(() => write(of)),
     list: ({ of }) => ({ type: 'array', items: write(of) }),
     tuple: ({ items }) => ({

@@ -8,7 +8,7 @@ import { createApp } from 'restmap'
 import { call, FORM, JSON_TYPE, XML } from '../../../helpers.js'
 import { LIBRARIES, unboxed } from './libraries.js'
 import { asForm, asXml, dice, sample, SECRET, spoiled } from './samples.js'
-import { anyShapes, has, objectShapes } from './shapes.js'
+import { anyShapes, asOnTheWire, has, objectShapes } from './shapes.js'
 
 const throwsOfDice = fc.array(dice, { minLength: 1, maxLength: 4 })
 const junk = fc.constantFrom(null, 'junk', 7.5, true, [], [null], [[1]])
@@ -66,7 +66,7 @@ function bodiesOf(value, plain) {
 const paramsAreTheLibrarys = (library) =>
   fc.asyncProperty(objectShapes, throwsOfDice, junk, async (shape, throws, junk) => {
     const schema = schemaFor(library, shape)
-    const judge = library.judge(schema)
+    const judge = library.judge(schemaFor(library, asOnTheWire(shape)))
     await withParams(schema, ['put'], async (send) => {
       for (const rolls of throws) {
         const { clean, planted, plain } = sample(shape, rolls)
@@ -117,7 +117,7 @@ const secretsStayIn = (library) =>
         const { clean, planted } = sample(root, rolls, { hide: true })
         if (planted === null) continue
         result = planted
-        const given = `the result ${JSON.stringify(planted)}`
+        const given = `the result ${show(planted)}`
         const json = await call(app, 'GET /')
         const xml = await call(app, 'GET /', { accept: XML })
         for (const { body } of [json, xml])

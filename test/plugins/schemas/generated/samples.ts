@@ -1,7 +1,7 @@
 // Values for a shape. They follow from a list of dice, which shrinks apart from the shape.
 
 import fc from 'fast-check'
-import { branchesOf, field } from './shapes.js'
+import { branchesOf, field, operatorsOf } from './shapes.js'
 
 export const SECRET = 'hunter2'
 export const COLOURS = ['red', 'green']
@@ -19,8 +19,9 @@ const SCALARS = {
  * `clean` has declared keys only, and `planted` is the same with secrets under other keys. `plain`
  * says whether it is still unambiguous when every value is text.
  *
- * With `everyKey`, none is left out. With `hide`, a hidden field counts as a secret. With `fill`,
- * `clean` has the defaults of the keys that were left out.
+ * With `everyKey`, none is left out. With `hide`, it is a result: a hidden field counts as a secret,
+ * a `readOnly` one is kept, and `planted` has Sets and Maps. With `fill`, `clean` has the defaults of
+ * the keys that were left out.
  */
 export function sample(root, rolls, { everyKey = false, hide = false, fill = false } = {}) {
   let [rolled, plain] = [0, true]
@@ -35,13 +36,14 @@ export function sample(root, rolls, { everyKey = false, hide = false, fill = fal
 
   function object(fields, strangers = ['password'], fills = fill) {
     const [clean, planted] = [{}, {}]
-    for (const { key, shape, presence, hidden } of fields) {
+    for (const { key, shape, presence, hidden, readOnly } of fields) {
       if (presence !== 'required' && !everyKey && pick([false, true])) {
         if (fills && presence === 'default') clean[key] = defaultOf(shape)
         continue
       }
       const one = value(shape)
       planted[key] = one.planted
+      if (readOnly && !hide) continue
       if (!(hide && hidden)) clean[key] = one.clean
       else if (shape.type === 'string') planted[key] = SECRET
     }
@@ -78,15 +80,26 @@ export function sample(root, rolls, { everyKey = false, hide = false, fill = fal
         }
         return object(items.length > 0 ? [...shape.fields, field('kids', kids)] : shape.fields)
       }
-      case 'list':
-        return list(Array(pick([1, 2, 0, 1])).fill(shape.of))
+      case 'expression': {
+        const level = shape.level ?? 0
+        const items = Array(level === 2 ? 0 : pick([1, 2, 0])).fill({ ...shape, level: level + 1 })
+        const fields = pick(operatorsOf(shape, { kind: 'tuple', items }))
+        return object(items.length > 0 ? fields : fields.slice(0, -1), ['password', 'a', 'b', 'c'])
+      }
+      case 'list': {
+        // A Set would keep only one of two equal items.
+        const one = list(Array(pick(shape.as ? [1, 0] : [1, 2, 0, 1])).fill(shape.of))
+        return shape.as && hide ? { ...one, planted: new Set(one.planted) } : one
+      }
       case 'tuple':
         return list(shape.items)
-      case 'record':
-        return object(
+      case 'record': {
+        const one = object(
           pick([['k'], ['k', 'password'], []]).map((key) => field(key, shape.of)),
           [],
         )
+        return shape.as && hide ? { ...one, planted: new Map(Object.entries(one.planted)) } : one
+      }
       case 'or':
         if (shape.other === 'undefined' || pick([true, true, false])) {
           const one = value(shape.of)

@@ -9,6 +9,7 @@ const among = fc.constantFrom
 
 // One key stands for them all, since a key that is `writeOnly` in one branch is so in every branch.
 const WRITE_ONLY = 'pin'
+const READ_ONLY = 'stamp'
 
 const scalar = of('scalar', { type: among('string', 'integer', 'number', 'boolean', 'enum') })
 
@@ -19,12 +20,16 @@ function fieldsOf(shape, keys) {
   const field = fc
     .record({ key: among(...keys), presence, shape }, { noNullPrototype: true })
     .map((one) => ({ ...one, hidden: one.key === WRITE_ONLY }))
+    // A default is written as plain data.
+    .filter((one) => one.presence !== 'default' || !has(one.shape, ({ as }) => as))
+    // A library cannot do without a `readOnly` key that it requires.
+    .map((one) => (one.key === READ_ONLY ? { ...one, presence: 'optional', readOnly: true } : one))
   return fc.uniqueArray(field, { selector: ({ key }) => key, minLength: 1, maxLength: 2 })
 }
 
 function objectsOf(inner) {
   // Branches draw on the same few keys, so that one declares what another must not send.
-  const fields = fieldsOf(inner, ['a', 'b', 'c', WRITE_ONLY])
+  const fields = fieldsOf(inner, ['a', 'b', 'c', WRITE_ONLY, READ_ONLY])
   const object = of('object', { fields })
   return fc.oneof(
     object,
@@ -35,6 +40,8 @@ function objectsOf(inner) {
     of('keyed', { branches: fc.tuple(fields, fields) }),
     of('both', { branches: fc.tuple(fields, fieldsOf(inner, ['d', 'e'])) }),
     of('tree', { fields }),
+    of('expression', { branches: fc.tuple(fields, fields) }),
+    of('piped', { by: among('preprocess', 'pipe'), of: object }),
     transformed(object),
     of('reference', { of: object }),
   )
@@ -56,6 +63,9 @@ function shapesOf(depth) {
     list,
     of('tuple', { items: fc.array(inner, { minLength: 1, maxLength: 2 }) }),
     of('record', { of: inner }),
+    of('list', { as: among('set'), of: inner }),
+    of('record', { as: among('map'), of: inner }),
+    of('piped', { by: among('preprocess', 'pipe'), of: fc.oneof(scalar, list) }),
     of('or', { other: among('null', 'undefined'), of: fc.oneof(scalar, objects, list) }),
     of('mixed', { branches: fc.tuple(scalar, fc.oneof(objects, list)) }),
   )
@@ -80,3 +90,15 @@ export function branchesOf({ kind, by, branches }) {
     return [field('tag', { kind: 'tag', values }), ...fields]
   })
 }
+
+/** The branches of a recursive union: each has a tag, and may hold a list of `self`. */
+export function operatorsOf(shape, self) {
+  return branchesOf({ ...shape, kind: 'tagged', by: 'literal' }).map((fields) => [
+    ...fields,
+    field('args', self, 'optional'),
+  ])
+}
+
+/** The same shape with lists and records for its Sets and Maps, as a value has them on the wire. */
+export const asOnTheWire = (shape) =>
+  JSON.parse(JSON.stringify(shape, (key, value) => (key === 'as' ? undefined : value)))

@@ -1,7 +1,7 @@
 // Schemas as a document holds them. One with a name is a component, and is referred to, so the
 // document grows in step with the schemas however they refer to each other.
 
-import { cached } from '../../lib/support/cache.js'
+import { cached, memoize } from '../../lib/support/cache.js'
 import { type Fields, toList } from '../../lib/support/objects.js'
 import {
   mapSchemas,
@@ -11,9 +11,9 @@ import {
 } from '../schemas/keywords.js'
 import { allBranches } from '../schemas/narrow.js'
 import type { Shape, Shapes, Side } from '../schemas/shape.js'
-import { prefixesOf } from '../xml/by-schema/model.js'
-import { toName } from '../xml/document/names.js'
+import { type Place, prefixesOf } from '../xml/by-schema/keywords.js'
 import { spell } from './versions.js'
+import { asContent, asNode, PLACES, railsXml } from './xml.js'
 
 /** How a schema is used, which decides what it says. */
 export interface Use {
@@ -47,7 +47,6 @@ export class Components {
   readonly #names = new Map<string, string>()
   readonly #texts = new Map<string, number>()
   readonly #outlines = new WeakMap<SchemaObject, Map<string, Outline>>()
-  readonly #targets = new WeakMap<Shapes, Map<SchemaObject, string | undefined>>()
 
   constructor(schemas: Fields, prefix: string, version: string) {
     this.#schemas = schemas
@@ -55,10 +54,11 @@ export class Components {
     this.version = version
   }
 
-  /** A schema as it stands in the document: a reference, if it has a name. */
-  convert(node: SchemaNode, use: Use): SchemaObject {
+  /** A schema as it stands in the document: a reference, if it has a name. Only XML has a `place`. */
+  convert(node: SchemaNode, use: Use, place?: Place): SchemaObject {
     if (typeof node !== 'object') return node ? {} : { not: {} }
-    return this.#place(node, use, (target) => this.#refer(target, use))
+    const schema = this.#place(node, use, (target) => this.#refer(target, use))
+    return this.#hasNodes(use) ? asNode(schema, node, use, place) : schema
   }
 
   /** Adds `xml` keywords to a converted schema. */
@@ -68,9 +68,12 @@ export class Components {
       const anyOf = schema.anyOf.map((one) => this.withXml(one as SchemaObject, xml))
       return { ...schema, anyOf, xml: { wrapped: true, ...xml } }
     }
-    return schema.$ref
-      ? spell({ ...schema, xml: { ...schema.xml, ...xml } }, this.version)
-      : { ...schema, xml: { ...schema.xml, ...xml } }
+    const marked = { ...schema, xml: { ...schema.xml, ...xml } }
+    return schema.$ref || this.version >= '3.2' ? spell(marked, this.version) : marked
+  }
+
+  #hasNodes(use: Use): boolean {
+    return this.version >= '3.2' && use.xml !== 'none'
   }
 
   /** Puts a converted schema among the components. */
@@ -85,7 +88,7 @@ export class Components {
   }
 
   #place(node: SchemaObject, use: Use, refer: Refer, around: SchemaObject[] = []): SchemaObject {
-    return this.#targetsOf(use.family).has(node)
+    return targetsOf(use.family).has(node)
       ? { $ref: refer(node) }
       : this.#contents(node, use, refer, around)
   }
@@ -123,12 +126,9 @@ export class Components {
 
     const copy: SchemaObject & Fields = {
       ...mapSchemas(own, (child, keyword, place) => {
-        const converted = this.#place(
-          child,
-          use,
-          refer,
-          keyword === 'allOf' || keyword === 'then' || keyword === 'else' ? [node, ...around] : [],
-        )
+        const isPart = keyword === 'allOf' || keyword === 'then' || keyword === 'else'
+        let converted = this.#place(child, use, refer, isPart ? [node, ...around] : [])
+        if (this.#hasNodes(use)) converted = asNode(converted, child, use, PLACES[keyword])
         const xml = railsXml(use, keyword, place)
         return xml ? this.withXml(converted, xml) : converted
       }),
@@ -150,7 +150,7 @@ export class Components {
     const like = (change: Partial<Use>): boolean =>
       this.#signature(node, { ...use, ...change }) === signature
     const name = (): string => {
-      const given = this.#targetsOf(use.family).get(node) ?? `${use.owner}Model`
+      const given = targetsOf(use.family).get(node) ?? `${use.owner}Model`
       const side = like({ side: 'output' }) ? '' : like({ side: 'input' }) ? 'Input' : 'Patch'
       const isSecondXml =
         /rails|dashed/.test(use.xml) && use.family.has(({ xml }) => xml) && !like({ xml: 'own' })
@@ -163,12 +163,11 @@ export class Components {
       like({ side: 'input' }) &&
       like({ side: 'output' })
     if (node.$id) this.ids.add(String((node as Fields).title ?? node.$id))
-    return this.#named(
-      signature,
-      name,
-      () => this.#contents(node, use, (target) => this.#refer(target, use)),
-      mayReplace,
-    )
+    const make = (): SchemaObject => {
+      const schema = this.#contents(node, use, (target) => this.#refer(target, use))
+      return this.#hasNodes(use) ? asContent(schema, node, use) : schema
+    }
+    return this.#named(signature, name, make, mayReplace)
   }
 
   #named(
@@ -206,53 +205,34 @@ export class Components {
 
   #outline(node: SchemaObject, use: Use): Outline {
     const known = cached(this.#outlines, node, () => new Map())
-    const key = `${use.side} ${use.xml}`
-    if (!known.has(key)) {
+    return cached(known, `${use.side} ${use.xml}`, () => {
       const refs: SchemaObject[] = []
       const contents = this.#contents(node, use, (target) => (refs.push(target), '#'))
-      const text = JSON.stringify([this.#targetsOf(use.family).get(node), contents])
-      known.set(key, {
-        refs,
-        text: cached(this.#texts, text, () => this.#texts.size),
-      })
-    }
-    return known.get(key)!
-  }
-
-  /** The parts of a schema that become components, each with its name if it has one. */
-  #targetsOf(family: Shapes): Map<SchemaObject, string | undefined> {
-    let targets = this.#targets.get(family)
-    if (targets) return targets
-    this.#targets.set(family, (targets = new Map()))
-    const nameIn = (uri = ''): string | undefined => {
-      const name = /([^/:#]+?)(?:\.schema)?(?:\.json)?#?$/.exec(uri)?.[1]
-      return name && /[a-z]/i.test(name.replace(/%../g, '')) && !ANONYMOUS.test(name)
-        ? name.replace(/(?:~[01]|%..|[^\w.-])+/g, '_')
-        : undefined
-    }
-    for (const node of family.nodes) {
-      const target = family.refs.target(node)
-      const { id } = node as Fields // as valibot passes it on
-      const name = nameIn(node.$id ?? (typeof id === 'string' ? id : undefined))
-      if (name) targets.set(node, name)
-      if (typeof target === 'object')
-        targets.set(target, nameIn(target.$id) ?? targets.get(target) ?? nameIn(node.$ref))
-    }
-    return targets
+      const text = JSON.stringify([targetsOf(use.family).get(node), contents])
+      return { refs, text: cached(this.#texts, text, () => this.#texts.size) }
+    })
   }
 }
 
-/** How the Rails dialect names what stands under a keyword, where that is not by its key. */
-function railsXml(
-  { xml }: Use,
-  keyword: string,
-  place: string | number | undefined,
-): XmlObject | undefined {
-  if (xml !== 'rails' && xml !== 'dashed') return undefined
-  if (['items', 'prefixItems', 'additionalItems'].includes(keyword)) return { name: 'item' }
-  const name = keyword === 'properties' ? toName(String(place), xml === 'dashed') : place
-  return name === place ? undefined : { name: name as string }
-}
+/** The parts of a schema that become components, each with its name if it has one. */
+const targetsOf = memoize((family: Shapes) => {
+  const targets = new Map<SchemaObject, string | undefined>()
+  const nameIn = (uri = ''): string | undefined => {
+    const name = /([^/:#]+?)(?:\.schema)?(?:\.json)?#?$/.exec(uri)?.[1]
+    return name && /[a-z]/i.test(name.replace(/%../g, '')) && !ANONYMOUS.test(name)
+      ? name.replace(/(?:~[01]|%..|[^\w.-])+/g, '_')
+      : undefined
+  }
+  for (const node of family.nodes) {
+    const target = family.refs.target(node)
+    const { id } = node as Fields // as valibot passes it on
+    const name = nameIn(node.$id ?? (typeof id === 'string' ? id : undefined))
+    if (name) targets.set(node, name)
+    if (typeof target === 'object')
+      targets.set(target, nameIn(target.$id) ?? targets.get(target) ?? nameIn(node.$ref))
+  }
+  return targets
+})
 
 /** A discriminator whose mapping leads to the components. */
 function remap(node: SchemaObject, copy: SchemaObject): Fields {

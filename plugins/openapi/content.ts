@@ -8,7 +8,7 @@ import type { SchemaNode, SchemaObject } from '../schemas/keywords.js'
 import { isStandard } from '../schemas/libraries/describe.js'
 import { type Shape, Shapes } from '../schemas/shape.js'
 import { validatorsOf } from '../schemas/validators.js'
-import { compileXml } from '../xml/by-schema/problems.js'
+import { modelOf } from '../xml/by-schema/problems.js'
 import { toName } from '../xml/document/names.js'
 import { type XmlFormat, xmlSettingsOf } from '../xml/format.js'
 import type { Components, Use } from './components.js'
@@ -49,18 +49,7 @@ export class Described {
       owner,
       xml: this.#xml && family.has(({ xml }) => xml) ? 'own' : rails,
     }
-    this.#xmlUse = {
-      ...this.#use,
-      xml:
-        this.#xml &&
-        compileXml(
-          this.shape,
-          () => true,
-          () => {},
-        )
-          ? 'own'
-          : rails,
-    }
+    this.#xmlUse = { ...this.#use, xml: this.#xml && modelOf(this.shape) ? 'own' : rails }
   }
 
   get root(): SchemaObject {
@@ -73,7 +62,7 @@ export class Described {
 
   /** Undefined where no XML can be read as it. */
   xml(node: SchemaObject = this.root): SchemaObject | undefined {
-    const schema = this.components.convert(node, this.#xmlUse)
+    const schema = this.components.convert(node, this.#xmlUse, 'root')
     if (this.#xmlUse.xml === 'none') return schema
     if (this.#xmlUse.xml === 'own')
       return this.#isList ? this.components.withXml(schema, { wrapped: true }) : schema
@@ -81,7 +70,7 @@ export class Described {
     if (isFields(items))
       return this.#list(
         schema.$ref ? { type: 'array' } : schema,
-        this.components.convert(items, this.#xmlUse),
+        this.components.convert(items, this.#xmlUse, 'item'),
       )
     const { unwrap = ['hash'] } = this.#xml!
     const name =
@@ -95,7 +84,7 @@ export class Described {
 
   /** A list of what the schema describes, as under `yields`. */
   xmlList(): SchemaObject {
-    const items = this.components.convert(this.root, this.#xmlUse)
+    const items = this.components.convert(this.root, this.#xmlUse, 'item')
     if (this.#xmlUse.xml === 'none') return { type: 'array', items }
     const list = this.#list({ type: 'array' }, items)
     return this.#xmlUse.xml === 'own' ? { ...list, items } : list

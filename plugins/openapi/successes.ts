@@ -35,10 +35,12 @@ export function describeSuccesses(
       return isXml && response ? result.xml() : result.json()
     },
   )
-  // OpenAPI 3.2 has a word for one line of a stream. An event's data is such a line too.
+  // OpenAPI 3.2 has a word for one item of a stream: a line, or an event with such a line as its data.
   if (yields) {
+    const isOld = components.version < '3.2'
     for (const type of JSON_LINES)
-      content[type]![components.version < '3.2' ? 'x-itemSchema' : 'itemSchema'] = result.json()
+      content[type]![isOld ? 'x-itemSchema' : 'itemSchema'] = result.json()
+    if (!isOld) content[EVENT_STREAM] = { itemSchema: eventWith(result.json()) }
     content[EVENT_STREAM]!['x-dataSchema'] = result.json()
   }
 
@@ -63,4 +65,11 @@ export function describeSuccesses(
   if (status === 200 && !schemas.status && mayBeNothing)
     responses[204] = { description: 'No Content' }
   return responses
+}
+
+function eventWith(contentSchema: object): Fields {
+  const text = { type: 'string' }
+  const data = { ...text, contentMediaType: 'application/json', contentSchema }
+  const properties = { data, event: text, id: text, retry: { type: 'integer', minimum: 0 } }
+  return { type: 'object', required: ['data'], properties }
 }

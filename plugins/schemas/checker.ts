@@ -60,6 +60,7 @@ export function checkerFor(given: object, validators: Validators, use: Purpose =
     ? byLibrary(schema, shape, use)
     : byAjv(validators.modelOf(shape!), shape!, use)
   const keys = shape ? [...allBranches(shape).keys] : Object.keys(fieldsShownBy(schema))
+  const strips = isStandard(schema) && ['zod', 'valibot'].includes(schema['~standard'].vendor)
   return {
     shape,
     keys,
@@ -69,7 +70,7 @@ export function checkerFor(given: object, validators: Validators, use: Purpose =
     },
     check(sent, isText, markup) {
       if (!isText && !shape?.family.isSpecial) return validate(sent)
-      const fitter = new Fitter(use.limits, markup)
+      const fitter = new Fitter(use.limits, markup, strips)
       return validate(fitter.fit(shape, sent, isText), fitter)
     },
   }

@@ -1,11 +1,28 @@
-// XML and forms have several ways to hold a list in an object.
+// XML and forms have several ways to hold a list: in an object, or in text with commas.
 
 import { type Fields, isFields } from '../../lib/support/objects.js'
+import { tupleOf } from './keywords.js'
 import type { Markup } from './markup.js'
 import { allBranches } from './narrow.js'
 import type { Shape } from './shape.js'
 
 export const wantsList = (shape: Shape): boolean => shape.takes('array') && !shape.takes('object')
+
+export const hasCommas = (item: unknown): item is string =>
+  typeof item === 'string' && item.includes(',')
+
+/** The schema of a list's items, if they are scalars that a comma may separate. */
+export function splittableItemOf(shape: Shape, list: unknown[]): Shape | undefined {
+  if (list.length > 1 && shape.mayBe((one) => one.parts.some(tupleOf))) return undefined
+  const item = allBranches(shape).at(0)
+  if (!item || item.takes('array') || item.takes('object')) return undefined
+  return item.mayBe((one) => isFreeText(one) || one.preprocessed) ? undefined : item
+}
+
+function isFreeText(shape: Shape): boolean {
+  if (shape.unions.length > 0 || !shape.takes('string') || shape.native) return false
+  return !shape.get('enum') && shape.get('const') === undefined
+}
 
 /** An object where a list is wanted: numbered items, the one item, or a wrapper around the items. */
 export function itemsOf(shape: Shape, fields: Fields, markup?: Markup): unknown[] | undefined {

@@ -8,16 +8,20 @@ import { readJson } from '../../lib/formats/json.js'
 import { readDecimal, readInteger } from '../../lib/formats/numbers.js'
 import { type Fields, isFields, setField } from '../../lib/support/objects.js'
 import { fileOf } from '../form/multipart.js'
-import { itemsOf, wantsList } from './fit-list.js'
-import { tupleOf } from './keywords.js'
-import type { Markup } from './markup.js'
+import { holdToBranch } from './fit-branch.js'
+import { hasCommas, itemsOf, splittableItemOf, wantsList } from './fit-list.js'
+import { type Markup, REFUSED } from './markup.js'
 import { Matcher } from './matcher.js'
 import { allBranches, narrow } from './narrow.js'
 import { readings } from './scalars.js'
 import type { Shape } from './shape.js'
+import { isTag } from './tags.js'
 
-/** Whether a value is text. For an object of mixed origin, which of its keys are. */
-export type IsText = boolean | ((key: string) => boolean)
+/** Whether a value is text. XML's has elements for lists and objects, so it spells none within text. */
+type Text = boolean | 'xml'
+
+/** For an object of mixed origin, a function says it of each key. */
+export type IsText = Text | ((key: string) => Text)
 
 /** Text on its way to a `preprocess`. Unlike a string, it cannot be mistaken for an equal one from JSON. */
 class HeldText {
@@ -34,9 +38,12 @@ export class Fitter {
   readonly #json = new Matcher('json')
   #wrapping: Shape[] = []
   readonly #limits: Required<Limits>
+  readonly #strips: boolean
   #pieces = 0
 
-  constructor(limits = DEFAULT_LIMITS, markup?: Markup) {
+  /** @param strips whether the validator drops the keys that its first fitting branch lacks */
+  constructor(limits = DEFAULT_LIMITS, markup?: Markup, strips = false) {
+    this.#strips = strips
     this.#markup = markup
     this.#text = new Matcher('text', markup)
     this.#limits = limits
@@ -48,6 +55,8 @@ export class Fitter {
     const { isSpecial } = shape.family
     if (!isText && !isSpecial) return value
     if (isText && typeof value === 'string' && value !== '') {
+      if (isText === 'xml' && isPadded(value) && this.#wantsTrimmed(shape, value))
+        return value.trim()
       if (shape.plainly === 'string') return value
       const number =
         shape.plainly === 'integer' || shape.plainly === 'number'
@@ -65,20 +74,21 @@ export class Fitter {
       if (early !== undefined && this.#text.admits(first!, early)) return early
       return isText ? this.#holdBack(shape, value, isText) : value
     }
-    if (shape.opaque) return value
+    if (shape.opaque || typeof value === 'symbol') return value
+    const text = typeof isText === 'function' || isText
     if (Array.isArray(value)) {
       // A form's keys 0 to n-1 were taken for a list's.
-      const names = isText && !shape.takes('array') && shape.get('propertyNames')
+      const names = text === true && !shape.takes('array') && shape.get('propertyNames')
       const isNumbered = names && !this.#text.fits(shape.family.of(names), 'a')
       return isNumbered
         ? this.#object(shape, Object.fromEntries(value.entries()), true)
-        : this.#list(shape, value, !!isText)
+        : this.#list(shape, value, text)
     }
     if (isFields(value)) return this.#object(shape, value, isText)
-    if (typeof value !== 'object') return this.#scalar(shape, value, !!isText)
+    if (typeof value !== 'object') return this.#scalar(shape, value, text)
     if (value instanceof Uint8Array && shape.mayBe((one) => one.native === 'file'))
       return fileOf(value)
-    return isText && wantsList(shape) ? this.#list(shape, [value], true) : value
+    return text && wantsList(shape) ? this.#list(shape, [value], text) : value
   }
 
   #holdBack(shape: Shape, value: unknown, isText: IsText): unknown {
@@ -98,11 +108,17 @@ export class Fitter {
     return true
   }
 
-  #scalar(shape: Shape, value: unknown, isText: boolean): unknown {
+  /** Indentation is no part of a date, an id or one of some listed words. Free text keeps it. */
+  #wantsTrimmed(shape: Shape, text: string): boolean {
+    if (!isTag(shape) && !shape.mayBe((one) => one.get('format'))) return false
+    return !this.#text.admits(shape, text) && this.#text.admits(shape, text.trim())
+  }
+
+  #scalar(shape: Shape, value: unknown, isText: Text): unknown {
     const admits = (one: unknown): boolean => this.#text.admits(shape, one)
     if (admits(value)) return value
     if (isText && value === '') return admits(null) ? null : undefined
-    const others = readings(value, isText)
+    const others = readings(value, !!isText)
     // One that is only out of bounds is still taken, so that the error speaks of those.
     const reading =
       others.find(admits) ??
@@ -111,20 +127,21 @@ export class Fitter {
     if (!isText || (shape.takes(typeof value) && !shape.native)) return value
 
     // Swagger UI and browsers' FormData send an object within a form as JSON.
-    if (typeof value === 'string' && isJsonFor(shape, value)) return this.#fromJson(shape, value)
+    if (isText === true && typeof value === 'string' && isJsonFor(shape, value))
+      return this.#fromJson(shape, value)
     if (shape.takes('array')) {
       // All that an indented `<tags>` without children holds.
       if (typeof value === 'string' && value.includes('\n') && value.trim() === '')
-        return this.#list(shape, [], true)
+        return this.#list(shape, [], isText)
       // A list of such lists would be wrapped for ever.
       if (this.#wrapping.includes(shape)) return value
       this.#wrapping.push(shape)
-      const list = this.#list(shape, [value], true)
+      const list = this.#list(shape, [value], isText)
       this.#wrapping.pop()
       return list
     }
     return allBranches(shape).keys.has('#text')
-      ? this.#object(shape, { '#text': value }, true)
+      ? this.#object(shape, { '#text': value }, isText)
       : value
   }
 
@@ -138,18 +155,19 @@ export class Fitter {
   }
 
   #object(shape: Shape, fields: Fields, isText: IsText): unknown {
-    if (isText === true) {
-      const attributes = this.#markup?.of(fields)?.attributes
+    const marks = this.#markup?.of(fields)
+    if (isText === true || isText === 'xml') {
+      const attributes = marks?.attributes
       const isNil = attributes?.includes('nil') && /^(?:nil|1)$/.test(String(fields.nil))
       if (isNil && shape.takes('null') && !allBranches(shape).keys.has('nil')) return null
       if (!shape.takes('object')) {
         if (shape.takes('array'))
-          return this.#list(shape, itemsOf(shape, fields, this.#markup), true, fields)
+          return this.#list(shape, itemsOf(shape, fields, this.#markup), isText, fields)
         return attributes ? this.#textOf(shape, fields, attributes) : fields
       }
     }
-    const layout = narrow(shape, fields, isText ? this.#text : this.#json)
-    this.#isMixed ||= typeof isText === 'function'
+    const layout = narrow(marks?.choice?.shape ?? shape, fields, isText ? this.#text : this.#json)
+    this.#isMixed ||= typeof isText === 'function' && !this.#markup
     const fitted: Fields = {}
     for (const key of Object.keys(fields)) {
       const value = this.#held(
@@ -166,6 +184,10 @@ export class Fitter {
       )
         setField(fitted, key, {})
     }
+    if (marks?.choice) {
+      marks.problem = holdToBranch(fitted, marks.choice, this.#text, this.#strips)
+      if (marks.problem) return REFUSED
+    }
     return shape.native === 'map' ? new Map(Object.entries(fitted)) : fitted
   }
 
@@ -173,12 +195,15 @@ export class Fitter {
   #textOf(shape: Shape, fields: Fields, attributes: string[]): unknown {
     const keys = Object.keys(fields)
     if (keys.length === attributes.length + 1 && '#text' in fields)
-      return this.fit(shape, fields['#text'], true)
-    return keys.join() === 'type' && attributes.length === 1 ? this.fit(shape, '', true) : fields
+      return this.fit(shape, fields['#text'], 'xml')
+    return keys.join() === 'type' && attributes.length === 1 ? this.fit(shape, '', 'xml') : fields
   }
 
-  #held(shape: Shape | undefined, holder: object, key: string | number, isText: boolean): unknown {
+  #held(shape: Shape | undefined, holder: object, key: string | number, isText: Text): unknown {
     const value = (holder as Fields)[key]
+    // In the dialect, an element that stands alone may spell a list or an object, as a form's field may.
+    const isAlone = this.#markup?.isDialect && typeof key === 'string' && typeof value === 'string'
+    if (isAlone && !shape?.takes('string')) return this.fit(shape, value, true)
     if (
       value !== null ||
       !shape ||
@@ -186,18 +211,18 @@ export class Fitter {
       this.#text.admits(shape, null)
     )
       return this.fit(shape, value, isText)
-    if (shape.mayBe(isPreprocessed)) return this.fit(shape, '', true)
+    if (shape.mayBe(isPreprocessed)) return this.fit(shape, '', 'xml')
     return this.#text.admits(shape, '')
       ? ''
       : shape.takes('array')
-        ? this.#list(shape, [], true)
+        ? this.#list(shape, [], isText)
         : undefined
   }
 
   /** @param asSent what to give where there is no list */
-  #list(shape: Shape, list: unknown[] | undefined, isText: boolean, asSent?: unknown): unknown {
+  #list(shape: Shape, list: unknown[] | undefined, isText: Text, asSent?: unknown): unknown {
     if (!list) return asSent
-    const items = isText ? this.#split(shape, list) : list
+    const items = isText === true ? this.#split(shape, list) : list
     const layout = narrow(shape, items, isText ? this.#text : this.#json)
     // An item cannot go missing without moving the others, so an empty one stays.
     const fitted = items.map((item, index) => {
@@ -216,29 +241,16 @@ export class Fitter {
 
   /** `1,2` is two items, unless an item may be any string, which keeps its commas. */
   #split(shape: Shape, list: unknown[]): unknown[] {
-    const hasCommas = (item: unknown): item is string =>
-      typeof item === 'string' && item.includes(',')
-    if (!list.some(hasCommas)) return list
-    const isTuple = shape.mayBe((one) => one.parts.some(tupleOf))
-    const first = isTuple && list.length > 1 ? undefined : allBranches(shape).at(0)
-    const isFreeText = (one: Shape): boolean =>
-      one.unions.length === 0 &&
-      one.takes('string') &&
-      !one.native &&
-      !one.get('enum') &&
-      one.get('const') === undefined
-    if (
-      !first ||
-      first.takes('array') ||
-      first.takes('object') ||
-      first.mayBe((one) => isFreeText(one) || one.preprocessed)
-    )
-      return list
-    return list.flatMap((item) =>
-      hasCommas(item) && !this.#text.admits(first, item) ? this.#piecesOf(item) : [item],
+    const item = list.some(hasCommas) && splittableItemOf(shape, list)
+    if (!item) return list
+    return list.flatMap((one) =>
+      hasCommas(one) && !this.#text.admits(item, one) ? this.#piecesOf(one) : [one],
     )
   }
 }
+
+const isPadded = (text: string): boolean =>
+  text.charCodeAt(0) <= 0x20 || text.charCodeAt(text.length - 1) <= 0x20
 
 const isPreprocessed = (shape: Shape): boolean => shape.preprocessed
 

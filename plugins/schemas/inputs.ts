@@ -4,7 +4,7 @@
 //
 // The path and the query are text, and are fitted to the schema. A JSON body is not.
 
-import { pathTo, withPath } from '../../lib/errors/field-error.js'
+import { type BadField, pathTo, withPath } from '../../lib/errors/field-error.js'
 import { Invalid } from '../../lib/errors/invalid.js'
 import { onePerField } from '../../lib/errors/issues.js'
 import type { Exchange } from '../../lib/request/exchange.js'
@@ -46,7 +46,7 @@ export class Inputs {
     if (!this.#body) refuseUnusable(body, this.#params!.shape, this.#variables)
     else if (query) this.#dropBodyKeys(sent, query)
 
-    return andThen(this.#body?.check(body, isText, sent.markup), (ofBody) =>
+    return andThen(this.#body?.check(body, sent.markup ? 'xml' : isText, sent.markup), (ofBody) =>
       andThen(this.#params && this.#checkParams(this.#params, sent, isText), (ofParams) => {
         if (ofBody?.errors || ofParams?.errors) throw this.#invalid(sent, ofBody, ofParams)
         exchange.params = ofParams ? (ofParams.value as Fields) : this.#merge(sent, ofBody!.value)
@@ -98,7 +98,10 @@ export class Inputs {
     let isText: IsText = isBodyText || !isFields(body)
     if (!isText && (query || variables.length > 0))
       isText = (key) => !hasKey(body, key) || variables.includes(key)
-    if (isFields(body)) markup?.share(body, input)
+    if (markup && isFields(body)) {
+      markup.share(body, input)
+      isText = (key) => (hasKey(body, key) && !variables.includes(key) ? 'xml' : true)
+    }
 
     return andThen(checker.check(input, isText, markup), (outcome) => {
       const { value, errors } = outcome
@@ -112,13 +115,14 @@ export class Inputs {
   }
 
   #invalid(sent: Sent, ofBody: Outcome | undefined, ofParams: Outcome | undefined): Invalid {
+    const inBody = (error: BadField): BadField => sent.markup?.explain(error, sent.body) ?? error
     const located = (ofParams?.errors ?? []).map((error) => {
       const [key, ...inner] = pathTo(error.pointer)
-      if (key === undefined || this.#sourceOf(String(key), sent) === 'body') return error
+      if (key === undefined || this.#sourceOf(String(key), sent) === 'body') return inBody(error)
       const keys = typeof inner.at(-1) === 'number' ? inner.slice(0, -1) : inner
       return withPath(error, { parameter: key + keys.map((one) => `[${one}]`).join('') })
     })
-    const all = [...(ofBody?.errors ?? []), ...located]
+    const all = [...(ofBody?.errors ?? []).map(inBody), ...located]
     return new Invalid({}, { errors: onePerField(all, (error) => error) })
   }
 

@@ -14,6 +14,8 @@ const BOOLEANS = new Map([
   ['0', false],
 ])
 const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d))?$/i
+// XML Schema lets a day have an offset. It then stands for that day's start there.
+const DAY_WITH_OFFSET = /^(\d{4}-\d\d-\d\d)(Z|[+-]\d\d:\d\d)$/
 // Reading a BigInt takes time that grows faster than its length.
 const BIGINT = /^[+-]?\d{1,1000}$/
 
@@ -31,7 +33,8 @@ export function readings(value: unknown, isText: boolean): unknown[] {
 }
 
 /** A time without an offset would be a guess, and so would 30 February. */
-function readDate(text: string): Date | undefined {
+function readDate(given: string): Date | undefined {
+  const text = given.replace(DAY_WITH_OFFSET, '$1T00:00$2')
   const day = ISO_DATE.exec(text)?.[1]
   const date = day && new Date(day).toJSON()?.startsWith(day) ? new Date(text) : undefined
   return date && !Number.isNaN(date.getTime()) ? date : undefined

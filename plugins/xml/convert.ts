@@ -5,6 +5,7 @@ import { Invalid } from '../../lib/errors/invalid.js'
 import { decodeBody } from '../../lib/formats/charset.js'
 import { DEFAULT_LIMITS, LIMIT_KINDS, type Limits } from '../../lib/formats/depth.js'
 import type { Infer } from '../../lib/map/infer.js'
+import { memoize } from '../../lib/support/cache.js'
 import { isFields } from '../../lib/support/objects.js'
 import {
   aBoolean,
@@ -18,16 +19,15 @@ import {
   SetupError,
   strings,
 } from '../../lib/support/setup.js'
-import { type Checker, checkerFor, outputFor } from '../schemas/checker.js'
-import type { ResultFilter } from '../schemas/filter.js'
+import { checkerFor, outputFor } from '../schemas/checker.js'
 import { isStandard } from '../schemas/libraries/describe.js'
 import { Markup } from '../schemas/markup.js'
 import { refuseUnusable } from '../schemas/unusable.js'
 import { Validators } from '../schemas/validators.js'
-import { compileXml } from './by-schema/problems.js'
+import { modelOf } from './by-schema/problems.js'
 import { schemaReader } from './by-schema/read.js'
-import { schemaWriter, type SchemaWriter } from './by-schema/write.js'
-import { type ReadOptions, type SchemaReader, xmlReader } from './document/read.js'
+import { schemaWriter } from './by-schema/write.js'
+import { type ReadOptions, xmlReader } from './document/read.js'
 import { xmlWriter } from './document/write.js'
 
 export interface FromXmlOptions<Schema> extends ReadOptions {
@@ -44,10 +44,20 @@ export interface ToXmlOptions {
   dasherize?: boolean
 }
 
-const readers = new WeakMap<object, { checker: Checker; bySchema: SchemaReader | undefined }>()
-const writers = new WeakMap<object, { filter: ResultFilter; bySchema: SchemaWriter | undefined }>()
 const validators = new Validators([])
 const dialectWriters = [xmlWriter(false), xmlWriter(true)]
+
+const readerFor = memoize((schema: object) => {
+  const checker = checkerFor(schema, validators, { isAnswer: true })
+  const model = modelOf(checker.shape, refuse)
+  return { checker, bySchema: model && schemaReader(model) }
+})
+
+const writerFor = memoize((schema: object) => {
+  const { shape, filter } = outputFor(schema, validators)
+  const model = modelOf(shape, refuse)
+  return { filter, bySchema: model && schemaWriter(model) }
+})
 
 /**
  * Reads a document as a request's body is read. What it throws is never an `HttpError`: its `code`
@@ -68,7 +78,8 @@ export async function fromXml<const Schema extends object | undefined = undefine
   })
   checkOptions('limits', options.limits ?? {}, LIMIT_KINDS)
   check("fromXml()'s document", document, aDocument)
-  const { checker, bySchema } = options.schema ? await readerFor(options.schema) : {}
+  if (options.schema && !isStandard(options.schema)) await validators.load()
+  const { checker, bySchema } = options.schema ? readerFor(options.schema) : {}
   try {
     const text =
       typeof document === 'string'
@@ -82,8 +93,8 @@ export async function fromXml<const Schema extends object | undefined = undefine
     )
     if (!checker) return body as never
     if (checker.shape?.takes('object') && isFields(body)) refuseUnusable(body, checker.shape, [])
-    const { value, errors } = await checker.check(body, true, markup)
-    if (errors) throw new Invalid({}, { errors })
+    const { value, errors } = await checker.check(body, 'xml', markup)
+    if (errors) throw new Invalid({}, { errors: errors.map((one) => markup.explain(one, body)) })
     return value as never
   } catch (error) {
     if (!(error instanceof HttpError)) throw error
@@ -109,23 +120,8 @@ export function toXml(value: unknown, options: ToXmlOptions = {}): string {
     dasherize: aBoolean,
   })
   const { schema, root, dasherize = false } = options
-  if (schema && !writers.has(schema)) {
-    const { shape, filter } = outputFor(schema, validators)
-    writers.set(schema, { filter, bySchema: compileXml(shape, schemaWriter, refuse) })
-  }
-  const { filter, bySchema } = (schema && writers.get(schema)) ?? {}
+  const { filter, bySchema } = schema ? writerFor(schema) : {}
   return (bySchema ?? dialectWriters[+dasherize]!)(filter ? filter(value) : value, root)
-}
-
-async function readerFor(
-  schema: object,
-): Promise<{ checker: Checker; bySchema: SchemaReader | undefined }> {
-  if (!isStandard(schema)) await validators.load()
-  if (!readers.has(schema)) {
-    const checker = checkerFor(schema, validators, { isAnswer: true })
-    readers.set(schema, { checker, bySchema: compileXml(checker.shape, schemaReader, refuse) })
-  }
-  return readers.get(schema)!
 }
 
 function refuse(problem: string): never {

@@ -1,5 +1,10 @@
-// Finds the elements and attributes of a document by name and namespace.
+// Which field each element and attribute belongs to. Names decide, whatever the sender's prefixes.
+// Under <feed xmlns="urn:feed">, a field `title` with no namespace of its own inherits that one:
+//
+//   <title>, <f:title xmlns:f="urn:feed">, <title xmlns="">     the field
+//   <media:title>                                               undeclared
 
+import { cached } from '../../../lib/support/cache.js'
 import {
   declare,
   isDeclaration,
@@ -11,105 +16,144 @@ import {
   XSI,
 } from '../document/namespaces.js'
 import type { Element } from '../document/syntax.js'
-import type { XmlNode } from './model.js'
+import { literalsOf } from './keywords.js'
+import { BY_KEY, type Claim, type XmlNode } from './model.js'
 
 /** An element or an attribute of the document, with its name resolved. */
 export interface Found {
-  local: string
-  namespace: string
   /** An attribute is given as an element that holds only text. */
   element: Element
+  isAttribute: boolean
+  local: string
+  namespace: string
   namespaces: Namespaces | undefined
-  /** Whether a field has taken it. */
-  taken: boolean
-  /** Its place among its siblings. */
-  order: number
+  parent: Opened | undefined
+  isTaken: boolean
 }
 
-/** What is inside one element. */
-export interface Inside {
-  owner: Found
-  attributes: Map<string, Found[]> | undefined
-  children: Map<string, Found[]> | undefined
+/** An element that is being read as a node. */
+export interface Opened {
+  self: Found
+  node: XmlNode
+  /** The namespace that the schema has its children inherit. */
+  inherited: string | undefined
+  /** Its attributes, then its children. */
+  inside: Found[]
   isNil: boolean
 }
 
-export function find(element: Element, outer: Namespaces | undefined, order = 0): Found {
-  const namespaces = declare(element.attributes, outer)
-  const { name } = element
-  return {
-    local: localOf(name),
-    namespace: namespaceOf(prefixOf(name), namespaces),
-    element,
-    namespaces,
-    taken: false,
-    order,
-  }
+export function find(element: Element, parent?: Opened, isAttribute = false): Found {
+  const namespaces = declare(element.attributes, parent?.self.namespaces)
+  const prefix = prefixOf(element.name)
+  const local = prefix ? localOf(element.name) : element.name
+  const namespace = isAttribute && !prefix ? '' : namespaceOf(prefix, namespaces)
+  return { element, isAttribute, local, namespace, namespaces, parent, isTaken: false }
 }
 
-export function isNamed(found: Found, { name }: XmlNode): boolean {
-  return (
-    found.local === name.local &&
-    (name.namespace === undefined || name.namespace === found.namespace)
-  )
-}
-
-export function open(owner: Found): Inside {
-  const { attributes = [], children } = owner.element
-  const inside: Inside = { owner, attributes: undefined, children: undefined, isNil: false }
-  const file = (byName: Map<string, Found[]>, found: Found): unknown =>
-    byName.get(found.local)?.push(found) ?? byName.set(found.local, [found])
+export function open(self: Found, node: XmlNode): Opened {
+  const { attributes = [], children = [] } = self.element
+  const inherited = (node.name.prefix ? undefined : node.name.namespace) ?? self.parent?.inherited
+  const opened: Opened = { self, node, inherited, inside: [], isNil: false }
   for (let i = 0; i < attributes.length; i += 2) {
     const [name, text] = [attributes[i]!, attributes[i + 1]!]
     if (isDeclaration(name)) continue
-    const [prefix, local] = [prefixOf(name), localOf(name)]
-    const namespace = prefix && namespaceOf(prefix, owner.namespaces)
     const element = { name, attributes: undefined, children: undefined, text, cdata: undefined }
-    if (namespace === XSI && local === 'nil') inside.isNil = /^\s*(?:true|1)\s*$/.test(text)
-    else
-      file((inside.attributes ??= new Map()), {
-        local,
-        namespace,
-        element,
-        namespaces: undefined,
-        taken: false,
-        order: i,
-      })
+    const one = find(element, opened, true)
+    if (one.namespace === XSI && one.local === 'nil') opened.isNil = /^\s*(?:true|1)\s*$/.test(text)
+    else opened.inside.push(one)
   }
-  let order = 0
-  for (const child of children ?? [])
-    file((inside.children ??= new Map()), find(child, owner.namespaces, order++))
-  return inside
+  for (const child of children) opened.inside.push(find(child, opened))
+  return opened
 }
 
-export const isMarkup = ({ namespace }: Found): boolean =>
+/** Whether it speaks of the document, as `xml:lang` does, so that only a field that asks gets it. */
+export const isMeta = ({ namespace }: Found): boolean =>
   namespace === XSI || namespace === KNOWN_PREFIXES.xml
 
-/**
- * What has a node's name. Where the schema gives no namespace, another field's is left to it, and
- * one in the parent's own namespace beats a foreign one.
- */
-export function take(
-  byName: Map<string, Found[]> | undefined,
-  node: XmlNode,
-  { owner }: Inside,
-  parent: XmlNode,
-): Found[] {
-  let found = byName?.get(node.name.local) ?? []
-  if (node.name.namespace !== undefined) found = found.filter((one) => isNamed(one, node))
-  else if (found.some(({ namespace }) => namespace !== '')) {
-    const rivals = parent.forms
-    found = found.filter(
-      (one) =>
-        !isMarkup(one) &&
-        !rivals.some(
-          (rival) =>
-            rival.type === node.type && rival.name.namespace !== undefined && isNamed(one, rival),
-        ),
-    )
-    const near = found.filter(({ namespace }) => namespace === '' || namespace === owner.namespace)
-    if (near.length > 0) found = near
+/** Whether it is in no namespace, the inherited one or its parent's. */
+export const isNative = ({ namespace, parent }: Found): boolean =>
+  namespace === '' || namespace === parent?.inherited || namespace === parent?.self.namespace
+
+// How well a name matches. A loose match counts only where the element has nothing better.
+const [NONE, LOOSE, NATIVE, EXACT] = [0, 1, 2, 3]
+
+function matchOf({ name, type, model }: XmlNode, one: Found, isRequired = false): number {
+  if (name.local === BY_KEY) return NATIVE
+  if (one.isAttribute !== (type === 'attribute')) return NONE
+  if (name.namespace === one.namespace) return EXACT
+  const { parent } = one
+  if (name.namespace !== undefined) {
+    const isUnqualified = one.namespace === '' && !one.isAttribute
+    return isUnqualified && name.namespace === parent?.self.namespace ? LOOSE : NONE
   }
-  for (const one of found) one.taken = true
-  return found
+  if (!parent || isNative(one)) return NATIVE
+  // A prefix passes nothing on, so a schema may have left unsaid where <soap:Body>'s payload is from.
+  const isPayload = isRequired && parent.self.namespace !== '' && parent.inherited === undefined
+  return !isMeta(one) && (model.namespaces.size === 0 || isPayload) ? LOOSE : NONE
+}
+
+/** The forms whose name matches best. */
+export function formsFor(forms: XmlNode[], one: Found): XmlNode[] {
+  const named = forms.filter(({ name }) => name.local === one.local || name.local === BY_KEY)
+  const matches = named.map((form) => matchOf(form, one, true))
+  const best = Math.max(LOOSE, ...matches)
+  return named.filter((_, index) => matches[index] === best)
+}
+
+/** What belongs to each of a node's fields, by the field's index, in the document's order. */
+export function sortOut({ claims }: XmlNode, { inside }: Opened): (Found[] | undefined)[] {
+  const byField: Found[][] = []
+  let hasBetter: Map<XmlNode, boolean> | undefined
+  for (const one of inside) {
+    let winner: Claim | undefined
+    let best = NONE
+    for (const claim of claims.get(one.local) ?? []) {
+      const match = matchOf(claim.form, one, claim.required)
+      if (match <= best) continue
+      winner = claim
+      best = match
+    }
+    if (!winner) continue
+    if (best === LOOSE && cached((hasBetter ??= new Map()), winner.form, isMatchedWell)) continue
+    one.isTaken = true
+    const earlier = byField[winner.index]
+    if (earlier) earlier.push(one)
+    else byField[winner.index] = [one]
+  }
+  return byField
+
+  function isMatchedWell(form: XmlNode): boolean {
+    return inside.some((one) => one.local === form.name.local && matchOf(form, one) > LOOSE)
+  }
+}
+
+/** Whether a list's items came in a wrong namespace, which must not pass for an empty list. */
+export function hasStrayItems({ forms }: XmlNode, { self, inside }: Opened): boolean {
+  return forms.some(({ name: { local, namespace = self.namespace } }) => {
+    if (namespace === self.namespace) return false
+    return inside.some((one) => one.local === local && !one.isTaken && !isNative(one))
+  })
+}
+
+/** The value of `xsi:type` as the schema spells it. It is a name, so its prefix is the sender's choice. */
+export function typeName(
+  { shape, model }: XmlNode,
+  { element, namespaces, parent }: Found,
+): string {
+  const sent = element.text.trim()
+  const [local, namespace] = [localOf(sent), namespaceOf(prefixOf(sent), namespaces)]
+  if (namespace === '') return sent
+  const isOurs = model.namespaces.has(namespace)
+  const literals = literalsOf(shape).map(String)
+  if (literals.length === 0) {
+    const prefix = [...model.prefixes].find(([, bound]) => bound === namespace)?.[0]
+    if (prefix && sent !== local && namespace !== parent?.inherited) return `${prefix}:${local}`
+    return isOurs ? local : sent
+  }
+  const isMeant = (literal: string): boolean => {
+    if (localOf(literal) !== local) return false
+    if (literal === local) return isOurs || sent === local || model.namespaces.size === 0
+    return (model.prefixes.get(prefixOf(literal)) ?? namespace) === namespace
+  }
+  return literals.find(isMeant) ?? `{${namespace}}${local}`
 }

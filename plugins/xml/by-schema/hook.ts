@@ -6,11 +6,14 @@ import { warn } from '../../../lib/map/log.js'
 import type { EndpointHook } from '../../../lib/request/plan.js'
 import { shapeOf } from '../../schemas/checker.js'
 import { schemasOf } from '../../schemas/compile.js'
+import { allBranches } from '../../schemas/narrow.js'
+import type { Shape } from '../../schemas/shape.js'
 import { validatorsOf } from '../../schemas/validators.js'
 import type { SchemaReader } from '../document/read.js'
 import { xmlSettingsOf } from '../format.js'
-import { hasXmlRoot } from './model.js'
-import { compileXml } from './problems.js'
+import { hasXmlRoot, holdsOf } from './keywords.js'
+import type { XmlModel } from './model.js'
+import { modelOf, untaggedUnionIn } from './problems.js'
 import { schemaReader } from './read.js'
 import { schemaWriter, type SchemaWriter } from './write.js'
 
@@ -21,29 +24,33 @@ export const bySchemaHook: EndpointHook = {
     const { endpoint } = plan
     const { scope, resource, action, method, schemas } = endpoint
     const { params, body, response } = await schemasOf(endpoint)
-    const isPatch = method === 'PATCH'
-    // A released program may have such a schema, and gets the Rails dialect as it did.
-    const reportOn = (part: 'params' | 'body' | 'response') => (problem: string) =>
-      warn(
-        scope,
-        `in the XML of ${resource.label}, schemas.${action}.${schemaKeyOf(endpoint, part)}, ${problem}. Until then, it has the Rails dialect.`,
-      )
 
-    const reader = compileXml(
-      (body ?? params)?.shape,
-      (model) => schemaReader(model, isPatch),
-      reportOn(body ? 'body' : 'params'),
-    )
-    if (reader) schemaReaders.set(endpoint, reader)
-    const part = body ? 'body' : 'params'
-    const ofPut = resource.schemas[action]?.[part]
-    const isReplaced = ofPut && ofPut !== schemas[part]
-    if (!reader && isReplaced && hasXmlRoot(shapeOf(ofPut, 'input', validatorsOf(scope))))
-      reportOn(part)(`the root has no name, though that of "${part}" has. Give it the same "xml"`)
+    // A released program may have any of these mistakes, so they are warnings.
+    function modelFor(part: 'params' | 'body' | 'response', shape?: Shape): XmlModel | undefined {
+      const where = `in the XML of ${resource.label}`
+      const key = `schemas.${action}.${schemaKeyOf(endpoint, part)}`
+      const report = (problem: string): void =>
+        warn(scope, `${where}, ${key}, ${problem}. Until then, it has the Rails dialect.`)
+      const model = modelOf(shape, report)
+      const untagged = model && untaggedUnionIn(model)
+      if (untagged) warn(scope, `${where}, ${untagged}.`)
+      if (!shape || hasXmlRoot(shape)) return model
 
-    const isItem = schemas.yields !== undefined
-    const write = compileXml(response?.shape, schemaWriter, reportOn('response'))
-    if (write) plan.offer = plan.offer.map((format) => bySchema(format, write, isItem))
+      const ofPut = part === 'response' ? undefined : resource.schemas[action]?.[part]
+      const isReplaced = ofPut && ofPut !== schemas[part]
+      if (isReplaced && hasXmlRoot(shapeOf(ofPut, 'input', validatorsOf(scope))))
+        report(`the root has no name, though that of "${part}" has. Give it the same "xml"`)
+      else if (holdsOf(shape) === 'list' && hasXmlRoot(allBranches(shape).at(0)))
+        report("the list has no name, though its items have. Give it one: xml: { name: 'list' }")
+      return undefined
+    }
+
+    const input = body ? modelFor('body', body.shape) : modelFor('params', params?.shape)
+    if (input) schemaReaders.set(endpoint, schemaReader(input, method === 'PATCH'))
+    const output = modelFor('response', response?.shape)
+    if (!output) return
+    const write = schemaWriter(output)
+    plan.offer = plan.offer.map((format) => bySchema(format, write, schemas.yields !== undefined))
   },
 }
 

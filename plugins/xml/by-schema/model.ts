@@ -1,151 +1,169 @@
-// What a schema's `xml` keywords make of it, by the XML object of OpenAPI 3.1 and 3.2.
+// What a schema's `xml` keywords make of it, by the XML object of OpenAPI 3.1 and 3.2. Each part
+// of a schema becomes a node, which works out once what the reader and the writer ask of it.
+//
+//   { name: 'r' } { id: attribute, tags: [{ name: 'tag' }] }      <r id="1"><tag/><tag/></r>
+//
+// Here `r` has the fields `id` and `tags`. `tags` has no element, so its form is its item, `tag`.
 
 import { cached } from '../../../lib/support/cache.js'
-import type { SchemaObject, XmlObject } from '../../schemas/keywords.js'
 import { allBranches } from '../../schemas/narrow.js'
-import type { Shape, Shapes } from '../../schemas/shape.js'
+import type { Shape } from '../../schemas/shape.js'
 import { escapeUnit, toName } from '../document/names.js'
-import { KNOWN_PREFIXES } from '../document/namespaces.js'
+import { KNOWN_PREFIXES, localOf, prefixOf } from '../document/namespaces.js'
+import { branchesOf, holdsOf, literalsOf, prefixesOf, typeOfNode, xmlOf } from './keywords.js'
+import type { Holds, Place } from './keywords.js'
 
 export interface Name {
   local: string
-  prefix: string | undefined
-  /** Absent where the schema gives none: then any is read, and the parent's default is written. */
+  /** Empty for none. */
+  prefix: string
+  /** Absent where the schema gives none, so that it is inherited. */
   namespace: string | undefined
 }
 
-/** An entry is a key of a record. Callers choose those, so nothing about one is remembered. */
-type Place = 'root' | 'field' | 'item' | 'entry' | 'item of an entry'
-
-/** One form that a value may take in a document. A union has one for each branch. */
-export class XmlNode {
-  readonly shape: Shape
-  readonly type: string
-  readonly name: Name
-  readonly holds: 'list' | 'fields' | 'scalar' | 'anything'
-  readonly #model: XmlModel
-  readonly #isEntry: boolean
-  #fields: XmlField[] | undefined
-  readonly #items: XmlNode[][] = []
-  #forms: XmlNode[] | undefined
-  #allItems: XmlNode[] | undefined
-
-  /** @param place how its holder holds it. Only a field's own list may go without a wrapper. */
-  constructor(model: XmlModel, shape: Shape, inferred: string, place: Place) {
-    const xml = xmlOf(shape)
-    const says = (keyword: keyof SchemaObject): boolean => shape.get(keyword) !== undefined
-    this.#model = model
-    this.shape = shape
-    this.holds = shape.opaque
-      ? 'anything'
-      : shape.takes('array') && (!shape.takes('object') || says('items'))
-        ? 'list'
-        : shape.takes('object')
-          ? 'fields'
-          : 'scalar'
-    // In a record, items with a name of their own would lose their key without a wrapper.
-    const hasNamedItems =
-      place === 'entry' &&
-      this.holds === 'list' &&
-      !!allBranches(shape)
-        .at(0)
-        ?.mayBe((item) => xmlOf(item).name)
-    const isBare =
-      this.holds === 'list' &&
-      !xml.wrapped &&
-      !hasNamedItems &&
-      (place === 'field' || place === 'entry')
-    this.type =
-      xml.nodeType ??
-      (xml.attribute ? 'attribute' : isBare ? 'none' : inferred === '#text' ? 'text' : 'element')
-    if (place.startsWith('item') && this.holds === 'list') this.type = 'element'
-    this.#isEntry = place === 'entry' || place === 'item of an entry'
-
-    const own = this.type === 'none' || place === 'entry' ? undefined : xml.name
-    const written =
-      own ??
-      (place !== 'field' || /^(?:xml|xsi):[a-z]+$/i.test(inferred)
-        ? inferred
-        : toName(inferred, false))
-    const [, given = xml.prefix, local] = /^(?:([^:]+):)?(.*)$/s.exec(written)!
-    // No other prefix may stand for XML's own namespace.
-    const prefix = xml.namespace === KNOWN_PREFIXES.xml ? 'xml' : given
-    this.name = {
-      local: local!,
-      prefix,
-      namespace: xml.namespace ?? (prefix && model.prefixes.get(prefix)),
-    }
-  }
-
-  /** Its listed keys, in the schema's order. */
-  get fields(): XmlField[] {
-    const layout = allBranches(this.shape)
-    return (this.#fields ??= (this.holds === 'fields' ? [...layout.keys] : []).flatMap((key) => {
-      const shape = layout.at(key)
-      return shape
-        ? {
-            key,
-            shape,
-            required: layout.requires(key),
-            nodes: this.#model.nodesOf(shape, key, 'field'),
-          }
-        : []
-    }))
-  }
-
-  /** The forms of its fields, with an unwrapped list's items in that list's place. */
-  get forms(): XmlNode[] {
-    return (this.#forms ??= this.fields.flatMap(({ nodes }) =>
-      nodes.flatMap((one) => (one.type === 'none' && one.holds === 'list' ? one.items : one)),
-    ))
-  }
-
-  hasElement(local: string): boolean {
-    return this.forms.some(({ type, name }) => type === 'element' && name.local === local)
-  }
-
-  /** The forms of a key that is not listed, as in a record. */
-  entry(key: string, local = this.nameFor(key)): XmlNode[] {
-    const shape = allBranches(this.shape).at(key) ?? this.shape.family.of(true)
-    return variantsOf(shape).map((one) => new XmlNode(this.#model, one, local, 'entry'))
-  }
-
-  /** A key stays data: it becomes no declaration, and takes no listed field's name. */
-  nameFor(key: string): string {
-    if (key === '#text' && this.holds === 'anything') return key
-    const name = toName(key, false)
-    const isTaken = name === 'xmlns' || this.forms.some((form) => form.name.local === name)
-    return isTaken ? escapeUnit(name) + name.slice(1) : name
-  }
-
-  /** The forms of an item. They are named after the list unless they say otherwise. */
-  item(index: number): XmlNode[] {
-    const at = Math.min(index, this.tupleLength)
-    const { local, prefix } = this.name
-    return (this.#items[at] ??= this.#model.nodesOf(
-      allBranches(this.shape).at(at) ?? this.shape.family.of(true),
-      local,
-      this.#isEntry ? 'item of an entry' : 'item',
-      this.type === 'none' ? { prefix, namespace: this.name.namespace } : undefined,
-    ))
-  }
-
-  get tupleLength(): number {
-    return allBranches(this.shape).tupleLength
-  }
-
-  /** Every form that an item may take. */
-  get items(): XmlNode[] {
-    const length = this.tupleLength + +(allBranches(this.shape).at(this.tupleLength) !== undefined)
-    return (this.#allItems ??= Array.from({ length }, (_, index) => this.item(index)).flat())
-  }
-}
+/** The name of a node that is named after whichever key of a record holds it. */
+export const BY_KEY = '*'
 
 export interface XmlField {
   key: string
   shape: Shape
   required: boolean
+  /** One for each branch of its schema. */
   nodes: XmlNode[]
+  /** Those nodes, with an unwrapped list's items in that list's place. */
+  forms: XmlNode[]
+  /** The value of a tag, which holds though the document does not spell it. */
+  implied: unknown
+}
+
+/** A form that answers to a name, and the index of the field that it fills. */
+export interface Claim {
+  index: number
+  form: XmlNode
+  required: boolean
+}
+
+export class XmlNode {
+  readonly model: XmlModel
+  readonly shape: Shape
+  readonly holds: Holds
+  /** One of OpenAPI's node types, once problems.ts has passed it. */
+  readonly type: string
+  readonly name: Name
+  readonly isText: boolean
+  /** Whether it is a list or an object whose parts go straight into the parent. */
+  readonly isUnwrapped: boolean
+  /** All branches of its union, itself among them. */
+  branches: XmlNode[] = []
+  readonly #items: XmlNode[][] = []
+  readonly #entries = new Map<Shape, XmlField>()
+  #fields: XmlField[] | undefined
+  #forms: XmlNode[] | undefined
+  #claims: Map<string, Claim[]> | undefined
+
+  /** @param inferred its name, as far as its schema gives none */
+  constructor(model: XmlModel, shape: Shape, place: Place, inferred: Name) {
+    const xml = xmlOf(shape)
+    this.model = model
+    this.shape = shape
+    this.holds = holdsOf(shape)
+    this.type = typeOfNode(shape, place)
+    this.isText = this.type === 'text' || this.type === 'cdata'
+    this.isUnwrapped = this.type === 'none' && this.holds !== 'tag'
+
+    const mayRename = this.type !== 'none' && place !== 'entry'
+    const written = (mayRename ? xml.name : undefined) ?? inferred.local
+    let prefix = prefixOf(written) || (xml.prefix ?? '')
+    // No other prefix may stand for XML's own namespace.
+    if (xml.namespace === KNOWN_PREFIXES.xml) prefix = 'xml'
+    const namespace = xml.namespace ?? model.prefixes.get(prefix)
+    const local = localOf(written)
+    this.name =
+      prefix || namespace !== undefined ? { local, prefix, namespace } : { ...inferred, local }
+  }
+
+  /** Its listed keys, in the schema's order. */
+  get fields(): XmlField[] {
+    if (this.#fields) return this.#fields
+    const declared = allBranches(this.shape)
+    const keys = this.holds === 'fields' ? [...declared.keys].filter((key) => declared.at(key)) : []
+    return (this.#fields = keys.map((key) => {
+      const name = /^(?:xml|xsi):[a-z]+$/i.test(key) ? key : toName(key, false)
+      return this.#field(key, declared.at(key)!, key === '#text' ? 'text' : 'field', name)
+    }))
+  }
+
+  /** The field for a key that is not listed, as in a record. Keys of one schema share it. */
+  entry(key: string): XmlField {
+    const shape = allBranches(this.shape).at(key) ?? this.shape.family.of(true)
+    return cached(this.#entries, shape, () => this.#field(BY_KEY, shape, 'entry', BY_KEY))
+  }
+
+  #field(key: string, shape: Shape, place: Place, local: string): XmlField {
+    const nodes = this.model.nodesOf(shape, place, unqualified(local))
+    const forms = nodes.flatMap((one) =>
+      one.isUnwrapped && one.holds === 'list' ? one.items : one,
+    )
+    const [literal, second] = literalsOf(shape)
+    const isImplied = nodes[0]!.holds === 'tag' || shape.get('default') !== undefined
+    const implied = isImplied && second === undefined ? literal : undefined
+    return { key, shape, required: allBranches(this.shape).requires(key), nodes, forms, implied }
+  }
+
+  /** The nodes of one item. They are named after the list unless they say otherwise. */
+  item(index: number): XmlNode[] {
+    const declared = allBranches(this.shape)
+    const at = Math.min(index, declared.tupleLength)
+    return (this.#items[at] ??= this.model.nodesOf(
+      declared.at(at) ?? this.shape.family.of(true),
+      'item',
+      this.isUnwrapped ? this.name : unqualified(this.name.local),
+    ))
+  }
+
+  /** The nodes of all items. */
+  get items(): XmlNode[] {
+    const declared = allBranches(this.shape)
+    const length = declared.tupleLength + (declared.at(declared.tupleLength) ? 1 : 0)
+    return Array.from({ length }, (_, index) => this.item(index)).flat()
+  }
+
+  /** All that may stand directly in its element, with what its unwrapped objects hold. */
+  get forms(): XmlNode[] {
+    if (this.holds === 'list') return (this.#forms ??= this.items)
+    return (this.#forms ??= this.fields
+      .flatMap(({ forms }) => forms)
+      .flatMap((one) => (one.isUnwrapped ? one.forms : one)))
+  }
+
+  /** What answers to each local name. A list's items count as one field. */
+  get claims(): Map<string, Claim[]> {
+    if (this.#claims) return this.#claims
+    const claims = new Map<string, Claim[]>()
+    const fields = this.holds === 'list' ? [{ forms: this.forms, required: false }] : this.fields
+    for (const [index, { forms, required }] of fields.entries()) {
+      for (const form of forms) {
+        // Before OpenAPI 3.2, a client cannot know that text has no element of its own, and sends one.
+        const isStandIn = form.type !== 'element' && form.type !== 'attribute'
+        if (isStandIn && this.#hasElement(form.name.local)) continue
+        const isSingle = this.fields[index]?.nodes.includes(form) && form.type === 'element'
+        const claim = { index, form, required: required && !!isSingle }
+        cached(claims, form.name.local, () => []).push(claim)
+      }
+    }
+    return (this.#claims = claims)
+  }
+
+  /** A record's key stays data: it becomes no declaration, and takes no listed field's name. */
+  nameFor(key: string): string {
+    const name = toName(key, false)
+    const isTaken = name === 'xmlns' || this.claims.has(name) || this.#hasElement(name)
+    return isTaken ? escapeUnit(name) + name.slice(1) : name
+  }
+
+  #hasElement(local: string): boolean {
+    return this.forms.some(({ type, name }) => type === 'element' && name.local === local)
+  }
 }
 
 export class XmlModel {
@@ -153,75 +171,27 @@ export class XmlModel {
   readonly roots: XmlNode[]
   /** The namespace of each prefix that the schema binds anywhere. */
   readonly prefixes: Map<string, string>
+  /** The namespaces that the schema names, XML's own aside. */
+  readonly namespaces = new Set<string>()
   readonly #nodes = new Map<Shape, Map<string, XmlNode[]>>()
 
   constructor(shape: Shape) {
     this.shape = shape
     this.prefixes = prefixesOf(shape.family)
-    this.roots = this.nodesOf(shape, '', 'root')
+    for (const { xml } of shape.family.nodes) if (xml?.namespace) this.namespaces.add(xml.namespace)
+    for (const known of Object.values(KNOWN_PREFIXES)) this.namespaces.delete(known)
+    this.roots = this.nodesOf(shape, 'root', unqualified(''))
   }
 
-  /** @param inherited the namespace of an unwrapped list, which has no element but its items' */
-  nodesOf(
-    shape: Shape,
-    inferred: string,
-    place: Place,
-    inherited?: Omit<Name, 'local'>,
-  ): XmlNode[] {
+  /** A node for each branch. They are made once, so that a recursive schema comes to an end. */
+  nodesOf(shape: Shape, place: Place, inferred: Name): XmlNode[] {
     const known = cached(this.#nodes, shape, () => new Map())
-    const key = `${place} ${inferred} ${inherited?.namespace}`
-    let nodes = known.get(key)
-    if (nodes) return nodes
-    nodes = variantsOf(shape).map((one) => new XmlNode(this, one, inferred, place))
-    for (const { name } of nodes)
-      if (name.namespace === undefined && !name.prefix) Object.assign(name, inherited)
-    if (place !== 'item of an entry') known.set(key, nodes)
-    return nodes
+    return cached(known, JSON.stringify([place, inferred]), () => {
+      const nodes = branchesOf(shape).map((one) => new XmlNode(this, one, place, inferred))
+      for (const node of nodes) node.branches = nodes
+      return nodes
+    })
   }
 }
 
-export function prefixesOf({ nodes }: Shapes): Map<string, string> {
-  const prefixes = new Map(Object.entries(KNOWN_PREFIXES))
-  for (const { xml } of nodes) {
-    const prefix = xml?.prefix ?? /^([^:]+):/.exec(xml?.name ?? '')?.[1]
-    if (prefix && xml!.namespace && !prefixes.has(prefix)) prefixes.set(prefix, xml!.namespace)
-  }
-  return prefixes
-}
-
-/** Whether a schema is read and written by its own `xml` keywords, in place of the Rails dialect. */
-export function hasXmlRoot(shape: Shape | undefined): shape is Shape {
-  return (
-    !!shape &&
-    shape.family.has((node) => node.xml) &&
-    variantsOf(shape).every((one) => xmlOf(one).name !== undefined)
-  )
-}
-
-/** The nearest part has the last word, so that a use of a `$ref` can rename it. */
-export function xmlOf(shape: Shape): XmlObject {
-  return Object.assign({}, ...shape.parts.map((part) => part.xml).reverse())
-}
-
-const variants = new WeakMap<Shape, Shape[]>()
-
-/** A union's branches, each with what the schema says beside it. Null has no form of its own. */
-function variantsOf(shape: Shape): Shape[] {
-  let found = variants.get(shape)
-  if (found) return found
-  const [union, second] = shape.unions
-  const branches = second
-    ? []
-    : (union?.filter((one) =>
-        ['object', 'array', 'string', 'number', 'boolean'].some((type) => one.takes(type)),
-      ) ?? [])
-  const beside = shape.parts
-    .map(({ anyOf, oneOf, allOf, $ref, $dynamicRef, ...rest }) => rest)
-    .filter((rest) => Object.keys(rest).length > 0)
-  found =
-    branches.length > 0
-      ? branches.flatMap((one) => variantsOf(shape.family.all([...beside, one.node])))
-      : [shape]
-  variants.set(shape, found)
-  return found
-}
+const unqualified = (local: string): Name => ({ local, prefix: '', namespace: undefined })

@@ -1,235 +1,232 @@
-// Reads a document as its schema's `xml` keywords say. Values stay text, to be fitted as a form's are.
+// Reads a document as its schema's `xml` keywords say.
+//
+//   <total Ccy="EUR">9.50</total>   ─►   { currency: 'EUR', value: '9.50' }
+//
+// Values stay text, for the checker to fit. What does not belong, such as two elements where one
+// is wanted, becomes a value of the wrong kind, so that the validator refuses it in its place.
 
 import { Invalid } from '../../../lib/errors/invalid.js'
 import { cached } from '../../../lib/support/cache.js'
 import { type Fields, isFields, setField } from '../../../lib/support/objects.js'
+import { Fitter } from '../../schemas/fit.js'
+import { type Markup, REFUSED, REPEATED, Source } from '../../schemas/markup.js'
 import { Matcher } from '../../schemas/matcher.js'
 import { allBranches } from '../../schemas/narrow.js'
 import type { Shape } from '../../schemas/shape.js'
 import { toKey } from '../document/names.js'
-import { localOf } from '../document/namespaces.js'
+import { localOf, prefixOf, XSI } from '../document/namespaces.js'
 import type { SchemaReader } from '../document/read.js'
 import { type Element, isBlank } from '../document/syntax.js'
-import { find, type Found, type Inside, isMarkup, isNamed, open, take } from './found.js'
+import { find, formsFor, type Found, hasStrayItems, isMeta, isNative } from './found.js'
+import { open, type Opened, sortOut, typeName } from './found.js'
 import type { XmlField, XmlModel, XmlNode } from './model.js'
+import { choiceOf, differInName } from './unions.js'
+import { nameOfField, nameOfFound, wrongRoot } from './wording.js'
 
 export function schemaReader({ roots, shape }: XmlModel, isPatch = false): SchemaReader {
-  const formsOf = (root: Found): XmlNode[] => roots.filter((node) => isNamed(root, node))
-  const spell = ({ local, namespace }: { local: string; namespace?: string }): string =>
-    `<${local}${namespace ? ` xmlns="${namespace}"` : ''}>`
   return {
     takes: (root) => roots.some(({ name }) => name.local === localOf(root.name)),
-    read(element) {
-      const root = find(element, undefined)
-      if (formsOf(root).length > 0)
-        return new Reading(isPatch ? element : undefined).value(formsOf(root), root, shape)
-      const wanted = [...new Set(roots.map(({ name }) => spell(name)))].join(' or ')
-      const detail = `must have the root ${wanted}, not ${spell({ local: root.local.slice(0, 60), namespace: root.namespace.slice(0, 200) })}`
-      throw new Invalid({}, { errors: [{ detail, pointer: '#' }] })
+    read(element, markup) {
+      const root = find(element)
+      const forms = formsFor(roots, root)
+      if (forms.length === 0)
+        throw new Invalid({}, { errors: [{ detail: wrongRoot(roots, root), pointer: '#' }] })
+      // Only a refused document is read again, to note where each value came from.
+      markup.nameBy(() => {
+        const source = new Source(nameOfFound(root))
+        new Reading(markup, isPatch).value(forms, root, shape, source)
+        return (path) => source.nameAt(path)
+      })
+      return new Reading(markup, isPatch).value(forms, root, shape)
     },
   }
 }
 
 class Reading {
+  readonly #markup: Markup
+  readonly #isPatch: boolean
   readonly #matcher = new Matcher('text')
   /** Each branch of a union reads the same elements, which would take exponential time. */
   #known: Map<Element, Map<Shape, unknown>> | undefined
 
-  /** The root of a PATCH, where a list or an attribute that is absent means "leave it". */
-  readonly #patched: Element | undefined
-
-  constructor(patched: Element | undefined) {
-    this.#patched = patched
+  constructor(markup: Markup, isPatch: boolean) {
+    this.#markup = markup
+    this.#isPatch = isPatch
   }
 
-  /** @param forms those that have the element's name */
-  value(forms: XmlNode[], found: Found, shape: Shape): unknown {
-    const { element } = found
-    const isBare = !element.children && !element.attributes
-    if (forms.length === 1) {
-      const [form] = forms as [XmlNode]
-      if (isBare && form.holds === 'scalar') return element.text
-      return this.#as(form, open(found), shape)
-    }
-
-    const known = (this.#known ??= new Map())
-    const readings = cached(known, element, () => new Map())
-    if (readings.has(shape)) return readings.get(shape)
-    const values = forms.map((form) => this.#as(form, open(found), shape))
-    const fitting = values.filter((value, index) => this.#matcher.fits(forms[index]!.shape, value))
-    const best = fitting.length > 0 ? fitting : values
-    // As in JSON, the value has the keys of every branch that it fits.
-    const value =
-      best.length > 1 && best.every(isFields)
-        ? best.reduce((first, next) => ({ ...next, ...first }))
-        : (best.find((one) => !isFields(one) || Object.keys(one).length > 0) ?? best[0])
-    return readings.set(shape, value).get(shape)
+  /** @param forms those that have its name. Where there are several, what it holds must decide. */
+  value(forms: XmlNode[], one: Found, shape: Shape, source?: Source): unknown {
+    if (forms.length === 1) return this.#as(forms[0]!, one, shape, source)
+    if (forms.length === 0) return REFUSED
+    const readings = cached((this.#known ??= new Map()), one.element, () => new Map())
+    return cached(readings, shape, () => {
+      const values = forms.map((form) => this.#as(form, one, shape, source))
+      const fitting = values.filter((value, at) => this.#matcher.fits(forms[at]!.shape, value))
+      const best = fitting.length > 0 ? fitting : values
+      // As in JSON, the value has the keys of every branch that it fits.
+      if (best.every(isFields)) return best.reduce((first, next) => ({ ...next, ...first }))
+      return best.find((value) => !isFields(value) || Object.keys(value).length > 0) ?? best[0]
+    })
   }
 
-  #as(node: XmlNode, inside: Inside, shape: Shape): unknown {
-    const { text, children } = inside.owner.element
-    const hasText = node.fields.some(({ nodes }) =>
-      nodes.some(({ type }) => type === 'text' || type === 'cdata'),
-    )
-    if (inside.isNil && !(hasText && (inside.attributes || !shape.takes('null')))) return null
-    if (node.holds === 'scalar') return children ? {} : text
-    if (node.holds === 'anything' && !children && !inside.attributes) return text
-    if (!children && !hasText && node.holds !== 'anything' && !isBlank(text)) return text // for the validator to refuse
-    if (node.holds === 'list') {
-      const items = this.#items(node, inside)
-      if (items.length > 0 || !children) return items
-      // A wrapper's elements of another name must not pass for an empty list.
-      return children.map((child, index) =>
-        this.value(
-          node.item(index),
-          find(child, inside.owner.namespaces),
-          node.item(index)[0]!.shape,
-        ),
-      )
-    }
-    const fields = this.#fields(node, inside)
-    this.#others(node, inside, fields)
+  #as(node: XmlNode, one: Found, shape: Shape, source?: Source): unknown {
+    const { text, attributes, children } = one.element
+    const { holds } = node
+    if (holds === 'scalar' && !attributes && !children) return this.#scalar(node, one)
+
+    const opened = open(one, node)
+    const hasText = holds === 'fields' && hasTextField(node)
+    // Beside attributes, it is only the text that is nil.
+    const isTextNil = hasText && opened.isNil && (opened.inside.length > 0 || !shape.takes('null'))
+    if (opened.isNil && !isTextNil) return null
+    if (holds === 'scalar') return children ? {} : this.#scalar(node, one)
+    if (holds === 'anything' && opened.inside.length === 0) return text
+    if (holds !== 'anything' && !children && !hasText && !isBlank(text)) return text
+    if (holds === 'list') return this.#wrapped(node, opened, source)
+
+    const fields = this.#fields(node, opened, source)
+    this.#entries(node, opened, fields, source)
+    if (holds === 'anything' && !isBlank(text)) fields['#text'] = text
+    if (node.branches.length > 1 && choiceOf(node).rivals.length > 0)
+      this.#markup.mark(fields).choice = choiceOf(node)
     return fields
   }
 
-  #fields(node: XmlNode, inside: Inside): Fields {
+  #scalar(node: XmlNode, one: Found): unknown {
+    if (one.namespace === XSI && one.local === 'type') return typeName(node, one)
+    const { text } = one.element
+    if (node.branches.length === 1) return text
+    if (!node.branches.some((other) => differInName(node, other))) return text
+    // The checker would fit the text to the whole union, where a string's branch takes any.
+    const value = new Fitter().fit(node.shape, text, 'xml')
+    return this.#matcher.fits(node.shape, value) ? value : REFUSED
+  }
+
+  #fields(node: XmlNode, opened: Opened, source?: Source): Fields {
+    const byField = sortOut(node, opened)
     const fields: Fields = {}
+    let index = 0
     for (const field of node.fields) {
-      let value = this.#field(field, inside, node)
-      // An element's name has chosen this branch of a union, and the validator must choose the same.
-      if (value === undefined && field.shape.get('default') !== undefined)
-        value = field.shape.get('const')
+      const found = byField[index++]
+      const inner = source?.add(field.key, nameOfField(field, found, opened))
+      let value = this.#field(field, found, opened, inner)
+      if (value === undefined) value = field.implied
       if (value !== undefined) setField(fields, field.key, value)
     }
     return fields
   }
 
-  #field(
-    { nodes, shape, required }: Omit<XmlField, 'key'>,
-    inside: Inside,
-    parent: XmlNode,
-  ): unknown {
+  #field(field: XmlField, found: Found[] | undefined, opened: Opened, source?: Source): unknown {
     let empty: unknown
-    for (const node of nodes) {
-      const { type } = node
-      // Before OpenAPI 3.2, a document cannot say that these have no element of their own.
-      const isBare =
-        type === 'text' || type === 'cdata' || (type === 'none' && node.holds === 'fields')
-      const [own] = (isBare && inside.children?.get(node.name.local)) || []
-      if (own && !parent.hasElement(node.name.local) && !node.hasElement(node.name.local))
-        return this.value([node], own, shape)
-      if (type === 'text' || type === 'cdata')
-        return textOf(inside, node, parent, { shape, required })
-      if (type === 'none') {
-        const value =
-          node.holds === 'list' ? this.#items(node, inside, parent) : this.#fields(node, inside)
-        const parts = Object.values(value)
-        if (node.holds !== 'list') {
-          if (!parts.every(isNothing)) return value
-        } else if (parts.length > 0) {
-          const isNil = parts.length === 1 && parts[0] === null && shape.takes('null')
-          return isNil && !allBranches(node.shape).at(0)?.takes('null') ? null : value
-        } else if (hasStrayItems(node, inside, parent)) continue
-        empty ??= value
-        continue
-      }
-      const found = take(
-        type === 'attribute' ? inside.attributes : inside.children,
-        node,
-        inside,
-        parent,
-      )
-      const values = found.map((one) =>
-        this.value(
-          nodes.length === 1
-            ? nodes
-            : nodes.filter((form) => form.type === type && isNamed(one, form)),
-          one,
-          shape,
-        ),
-      )
-      // Two where one is wanted are for the validator to refuse.
-      if (values.length > 0) return values.length === 1 ? values[0] : values
-      if (type === 'attribute' && shape.takes('null')) empty = null
+    for (const node of field.nodes) {
+      if (node.holds === 'tag') return undefined
+      if (node.isText && !found) return textOf(node, field, opened)
+      // An element that stands in for the text may not hide any.
+      if (node.isText && !isBlank(opened.self.element.text)) return {}
+      if (found) return this.#present(field, found, source)
+
+      if (node.type === 'attribute' && field.shape.takes('null')) empty = null
+      if (!node.isUnwrapped) continue
+      if (node.holds === 'fields') {
+        const fields = this.#fields(node, opened, source)
+        if (hasData(node, fields)) return fields
+        empty ??= fields
+      } else if (!hasStrayItems(node, opened)) empty ??= []
     }
-    return required && inside.owner.element !== this.#patched ? empty : undefined
+    // At the top of a PATCH, what is absent means "leave it".
+    const isLeft = this.#isPatch && !opened.self.parent
+    return field.required && !isLeft ? empty : undefined
   }
 
-  #items(list: XmlNode, inside: Inside, parent = list): unknown[] {
-    const forms = list.items
-    const found =
-      forms.length === 1
-        ? take(inside.children, forms[0]!, inside, parent)
-        : [...new Set(forms.flatMap((form) => take(inside.children, form, inside, parent)))].sort(
-            (a, b) => a.order - b.order,
-          )
+  /** A field's value, from the elements or the attribute that have its name. */
+  #present({ nodes, forms, shape }: XmlField, found: Found[], source?: Source): unknown {
+    const first = found[0]!
+    const named = forms.length === 1 ? forms : formsFor(forms, first)
+    const node = nodes.length === 1 ? nodes[0]! : holderOf(nodes, named)
+    if (node?.isUnwrapped && node.holds === 'list') {
+      const items = this.#items(node, found, source)
+      // A null list is written as one nil item.
+      const isNil = items.length === 1 && items[0] === null && shape.takes('null')
+      return isNil && !allBranches(node.shape).at(0)?.takes('null') ? null : items
+    }
+    if (found.length === 1) return this.value(named, first, shape, source)
+    // valibot would take a list for an object with no fields.
+    if (shape.takes('object') && !shape.takes('array') && !shape.preprocessed) return REPEATED
+    return found.map((one) => this.value(formsFor(forms, one), one, shape))
+  }
+
+  #wrapped(list: XmlNode, opened: Opened, source?: Source): unknown[] | undefined {
+    const [found] = sortOut(list, opened)
+    if (found) return this.#items(list, found, source)
+    if (hasStrayItems(list, opened)) return undefined
+    // Where the items' name chooses nothing, elements of another name must not pass for no items.
+    if (list.forms.some((form) => differInName(form, list.forms[0]!))) return []
+    const isLenient = list.model.namespaces.size === 0
+    const others = opened.inside.filter((one) => !one.isAttribute && (isLenient || isNative(one)))
+    return this.#items(list, others, source)
+  }
+
+  #items(list: XmlNode, found: Found[], source?: Source): unknown[] {
+    const declared = allBranches(list.shape)
+    const [first, ...others] = list.forms
+    const namesDecide = others.some((form) => differInName(form, first!))
     return found.map((one, index) => {
-      const all = list.item(index)
-      const named = all.length === 1 ? all : all.filter((form) => isNamed(one, form))
-      return this.value(
-        named.length > 0 ? named : all,
-        one,
-        allBranches(list.shape).at(index) ?? all[0]!.shape,
-      )
+      const nodes = list.item(index)
+      const shape = declared.at(index) ?? nodes[0]!.shape
+      const forms = namesDecide ? formsFor(nodes, one) : nodes
+      return this.value(forms, one, shape, source?.add(index, nameOfFound(one)))
     })
   }
 
-  /** A record's keys, and those that a strict object is to refuse. */
-  #others(node: XmlNode, inside: Inside, fields: Fields): void {
-    const layout = allBranches(node.shape)
-    if (!layout.strict && !layout.isOpen) return
-    for (const [local, all] of [...(inside.children ?? []), ...(inside.attributes ?? [])]) {
-      const key = toKey(local, false)
-      const [first] = all.filter((one) => !one.taken && !isMarkup(one))
-      if (!first || layout.keys.has(key) || Object.hasOwn(fields, key)) continue
-      const nodes = layout.at(key) && node.entry(key, local)
-      const isAttribute = !inside.children?.has(local)
-      const value =
-        nodes && !isAttribute
-          ? this.#field({ nodes, shape: layout.at(key)!, required: false }, inside, node)
-          : first.element.text
+  /** Adds what no field has taken: a record's keys, and those that a strict object is to refuse. */
+  #entries(node: XmlNode, opened: Opened, fields: Fields, source?: Source): void {
+    const declared = allBranches(node.shape)
+    if (!declared.strict && !declared.isOpen) return
+    const byKey = new Map<string, Found[]>()
+    for (const one of opened.inside) {
+      if (one.isTaken || isMeta(one)) continue
+      let key = toKey(one.local, false)
+      // <media:title> must not fill the field `title`, so it keeps its prefix.
+      while (declared.keys.has(key)) key = `${prefixOf(one.element.name)}:${key}`
+      cached(byKey, key, () => []).push(one)
+    }
+    for (const [key, found] of byKey) {
+      const inner = source?.add(key, nameOfFound(found[0]!))
+      const value = declared.at(key) ? this.#present(node.entry(key), found, inner) : ''
       if (value !== undefined) setField(fields, key, value)
     }
-    const { text } = inside.owner.element
-    if (node.holds === 'anything' && !isBlank(text)) fields['#text'] = text
   }
 }
 
-const isNothing = (value: unknown): boolean =>
-  value === '' || value === null || (value as unknown[]).length === 0
-
-/** Items in another namespace, which must not pass for an empty list. */
-function hasStrayItems({ items }: XmlNode, { children }: Inside, parent: XmlNode): boolean {
-  return items.some(
-    ({ name }) =>
-      children?.has(name.local) &&
-      !parent.forms.some((form) => form.name.local === name.local && !items.includes(form)),
-  )
+/** The first branch that is one of these forms, or is a list of them. */
+function holderOf(nodes: XmlNode[], named: XmlNode[]): XmlNode | undefined {
+  const isNamed = (form: XmlNode): boolean => named.includes(form)
+  return nodes.find((node) => isNamed(node) || (node.isUnwrapped && node.forms.some(isNamed)))
 }
 
-function textOf(
-  { owner, isNil }: Inside,
-  node: XmlNode,
-  parent: XmlNode,
-  { shape, required }: Pick<XmlField, 'shape' | 'required'>,
-): unknown {
-  const { text, cdata, children } = owner.element
-  if (isNil) return null
-  // Markup within the text would be lost, so it is left for the validator to refuse.
-  if (
-    children &&
-    (required || !isBlank(text)) &&
-    !parent.forms.some(({ type }) => type === 'element')
-  )
-    return {}
-  // Indentation around a CDATA section, or between elements, is not the value.
-  if (
-    node.type === 'cdata' &&
-    cdata !== undefined &&
-    !text.includes('\r') &&
-    text.trim() === cdata.trim()
-  )
-    return cdata
-  if (text !== '' && !(children && isBlank(text))) return text
-  return !required ? undefined : children && shape.takes('null') ? null : ''
+const hasTextField = ({ forms }: XmlNode): boolean => forms.some(({ isText }) => isText)
+
+/** Whether the document said anything of an unwrapped object. */
+function hasData(node: XmlNode, fields: Fields): boolean {
+  return node.fields.some(({ key, implied }) => {
+    const value = Object.hasOwn(fields, key) ? (fields[key] ?? '') : ''
+    return implied === undefined && (value as string | unknown[]).length !== 0
+  })
 }
+
+function textOf(node: XmlNode, { shape, required }: XmlField, opened: Opened): unknown {
+  const { text, cdata, children } = opened.self.element
+  if (opened.isNil) return null
+  const isIndentation = children && isBlank(text)
+  const isKept = isIndentation && !required && allBranches(opened.node.shape).isOpen
+  // Markup within the text would be lost.
+  const expectsElements = isKept || opened.node.forms.some(({ type }) => type === 'element')
+  if (children && !expectsElements && opened.inside.some(isUntakenElement)) return {}
+  // Indentation around a CDATA section is not the value.
+  if (node.type === 'cdata' && !text.includes('\r') && text.trim() === cdata?.trim()) return cdata
+  if (text !== '' && !isIndentation) return text
+  if (!required) return undefined
+  return children && shape.takes('null') ? null : ''
+}
+
+const isUntakenElement = ({ isAttribute, isTaken }: Found): boolean => !isAttribute && !isTaken

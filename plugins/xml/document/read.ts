@@ -1,7 +1,7 @@
 import { withinDepth } from '../../../lib/formats/depth.js'
 import { andThen } from '../../../lib/support/eventually.js'
 import type { Fields } from '../../../lib/support/objects.js'
-import type { Markup } from '../../schemas/markup.js'
+import { attributeNamed, elementNamed, type Markup } from '../../schemas/markup.js'
 import { Dialect, EMPTY } from './dialect.js'
 import { remembering, toKey } from './names.js'
 import { parse } from './parse.js'
@@ -20,7 +20,7 @@ export interface SchemaReader {
   /** Whether a root element has a name of the schema's. */
   takes(root: Element): boolean
   /** Refuses any other root. */
-  read(root: Element): unknown
+  read(root: Element, markup: Markup): unknown
 }
 
 /** What is given where a schema is going to check the body. */
@@ -29,6 +29,8 @@ export interface ForSchema {
   /** Gets what the dialect's data does not show. */
   markup: Markup
 }
+
+type Names = Map<unknown, string>
 
 export type XmlReader = (text: string, depth: number, schema?: ForSchema) => unknown
 
@@ -40,8 +42,13 @@ export function xmlReader({ unwrap = ['hash'], dasherize = false }: ReadOptions 
     const { reader, markup } = schema ?? {}
     const key = keyFor(root.name)
     if (reader && (reader.takes(root) || !['hash', 'objects', ...wrappers].includes(key)))
-      return withinDepth(reader.read(root), depth)
+      return withinDepth(reader.read(root, markup!), depth)
 
+    if (markup) markup.isDialect = true
+    markup?.nameBy(() => {
+      const names = namesIn(root, keyFor, new Map())
+      return (path) => names.get(path.findLast((step) => typeof step === 'string'))
+    })
     const dialect = new Dialect(keyFor, markup)
     const isWrapper = unwrap === true || wrappers.includes(key) || (reader && key === 'hash')
     const body = isWrapper
@@ -55,6 +62,16 @@ export function xmlReader({ unwrap = ['hash'], dasherize = false }: ReadOptions 
     const xml = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text
     return andThen(scan(xml, depth) ?? parse(xml, depth), (root) => toBody(root, depth, schema))
   }
+}
+
+/** Fitting may move the dialect's values, as out of a list's wrapper, so they are named by key alone. */
+function namesIn(element: Element, keyFor: (name: string) => string, all: Names): Names {
+  const { name, attributes = [], children = [] } = element
+  all.set(keyFor(name), elementNamed(name))
+  for (let i = 0; i < attributes.length; i += 2)
+    all.set(keyFor(attributes[i]!), attributeNamed(attributes[i]!, name))
+  for (const child of children) namesIn(child, keyFor, all)
+  return all
 }
 
 function unwrapped(value: unknown): unknown {

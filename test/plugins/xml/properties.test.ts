@@ -96,8 +96,29 @@ const child = (depth) => (name) =>
       return { ...field, ...annotated(listOf(items), { ...xml, wrapped: true }) }
     })
 
+// The branches have the same keys, so only the tag says which element a value is.
+const steps = (depth) =>
+  fc.tuple(object(depth), elementSpace, elementSpace).map(([{ schema, values }, ...spaces]) => {
+    const branches = ['Say', 'Play'].map((name, index) => ({
+      schema: {
+        ...schema,
+        properties: { kind: { const: name, xml: { nodeType: 'none' } }, ...schema.properties },
+        required: ['kind', ...schema.required],
+        xml: { name, ...spaces[index] },
+      },
+      values: values.map((value) => ({ kind: name, ...value })),
+    }))
+    const union = {
+      schema: { oneOf: branches.map((one) => one.schema) },
+      values: fc.oneof(...branches.map((one) => one.values)),
+    }
+    return { key: 'steps', required: true, ...listOf(union) }
+  })
+
 function object(depth) {
-  const children = all(names, child(depth))
+  const plain = all(names, child(depth))
+  const withSteps = () => fc.tuple(plain, steps(depth - 1)).map((fields) => fields.flat())
+  const children = depth ? fc.oneof(plain, withSteps()) : plain
   return fc
     .tuple(all(names, attribute), fc.oneof(children, children, text))
     .map((fields) => objectOf(fields.flat()))
@@ -145,7 +166,7 @@ function respell({ local, uri, attributes, children }, pick, inherited = { '': '
     used[prefix] = scope[prefix] = uri
     return prefix ? `${prefix}:${local}` : local
   }
-  const prefixes = ['a', 'b', 'xsi', 'ns1', 'ns2', 'é']
+  const prefixes = ['a', 'b', 'xsi', 'ns1', 'ns2', 'ns3', 'é']
   const tag = qualify(local, uri, ['', '', ...prefixes])
   const pairs = attributes.map(({ local, uri, value }) => [
     uri ? qualify(local, uri, prefixes) : local,
@@ -167,6 +188,19 @@ function respell({ local, uri, attributes, children }, pick, inherited = { '': '
   return `<${start}>${inside}${indent}</${tag}>`
 }
 
+/** A tree in which each element has a namesake before it, and each attribute one beside it. */
+function withForeigners(element) {
+  const foreign = (one) => ({ ...one, uri: 'urn:foreign' })
+  // A list whose items have a namespace of their own refuses namesakes that come alone. These never do.
+  const children = element.children.flatMap((child) =>
+    typeof child === 'string' ? child : [foreign(child), withForeigners(child)],
+  )
+  const locals = new Set(element.attributes.map(({ local }) => local))
+  const more = [...locals].map((local) => foreign({ local, value: 'foreign' }))
+  const isNil = element.attributes.some(({ uri }) => uri?.endsWith('XMLSchema-instance'))
+  return { ...element, attributes: [...element.attributes, ...(isNil ? [] : more)], children }
+}
+
 const holds = (t, property) =>
   t.resolves(fc.assert(property, { seed, numRuns, includeErrorInReport: true }))
 
@@ -184,6 +218,27 @@ t.test("the sender's prefixes, attribute order and indentation change nothing", 
     const pick = (options) => options[choices[turn++ % choices.length] % options.length]
     const sent = respell(treeOf(toXml(value, { schema })), pick)
     assert.deepEqual(await fromXml(sent, { schema }), value, sent)
+  })
+  await holds(t, property)
+})
+
+t.test('elements and attributes of a foreign namespace change nothing', async (t) => {
+  const inNamespace = documents.map(({ schema, value }) => ({
+    schema: { ...schema, xml: { name: 'Root', namespace: 'urn:root' } },
+    value,
+  }))
+  const property = fc.asyncProperty(inNamespace, fc.nat(99), async ({ schema, value }, turn) => {
+    const pick = (options) => options[turn++ % options.length]
+    const tree = withForeigners(treeOf(toXml(value, { schema })))
+    const sent = respell(tree, pick)
+    assert.deepEqual(await fromXml(sent, { schema }), value, sent)
+
+    // Where the schema's own elements are absent, their namesakes do not take their place.
+    const read = (children) =>
+      fromXml(respell({ ...tree, children }, pick), { schema: { ...schema, required: [] } })
+    if (!tree.children.some((child) => child.uri)) return
+    const foreigners = tree.children.filter(({ uri }) => uri === 'urn:foreign')
+    assert.deepEqual(await read(foreigners), await read([]))
   })
   await holds(t, property)
 })

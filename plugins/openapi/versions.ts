@@ -28,6 +28,7 @@ export function spell(node: SchemaObject, version: string): SchemaObject {
   const isOld = version < '3.1'
   const schema = (isOld ? downgrade : upgrade)({ ...node })
   if (schema.xml) schema.xml = spellXml(schema.xml as XmlObject, version, schema.type === 'array')
+  if (schema.xml && version >= '3.2') nameBranches(schema, version)
   const isKept = ([key, value]: [string, unknown]): boolean =>
     value !== undefined && ((isOld ? IN_3_0 : IN_3_1).has(key) || /^x-(?!restmap)/.test(key))
   const { $ref, ...beside } = Object.fromEntries(
@@ -48,6 +49,14 @@ function spellXml(xml: XmlObject, version: string, isList: boolean): Fields {
   if (nodeType === 'attribute') return { ...rest, attribute: true }
   if (isList) return { ...rest, wrapped: nodeType === 'element' }
   return nodeType === 'element' ? rest : { ...rest, 'x-nodeType': nodeType }
+}
+
+/** In 3.2 each branch of a union is the node, so it must say what the union says of its XML. */
+function nameBranches(union: SchemaObject, version: string): void {
+  const xml = union.xml!.attribute ? { ...union.xml, nodeType: 'attribute' } : union.xml
+  const named = (one: SchemaNode): SchemaNode =>
+    typeof one === 'object' ? spell({ ...one, xml: { ...one.xml, ...xml } }, version) : one
+  for (const key of ['anyOf', 'oneOf'] as const) union[key] &&= union[key].map(named)
 }
 
 function upgrade(schema: SchemaObject): Fields {

@@ -50,7 +50,7 @@ function withoutNode(schema: SchemaObject): SchemaObject {
   const isScalar = /string|number|integer|boolean/.test(String(schema.type))
   const content = { ...schema, xml: { ...xml, nodeType: isScalar ? 'text' : 'none' } }
   for (const keyword of ['allOf', 'anyOf', 'oneOf'] as const)
-    if (schema[keyword]) content[keyword] = (schema[keyword] as SchemaObject[]).map(withoutNode)
+    content[keyword] &&= content[keyword].map((one) => one && withoutNode(one as SchemaObject))
   return content
 }
 

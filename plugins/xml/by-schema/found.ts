@@ -40,6 +40,8 @@ export interface Opened {
   /** Its attributes, then its children. */
   inside: Found[]
   isNil: boolean
+  /** For each form with a loose match, whether it has a better one. */
+  hasBetter?: Map<XmlNode, boolean>
 }
 
 export function find(element: Element, parent?: Opened, isAttribute = false): Found {
@@ -72,7 +74,10 @@ export const isMeta = ({ namespace }: Found): boolean =>
 
 /** Whether it is in no namespace, the inherited one or its parent's. */
 export const isNative = ({ namespace, parent }: Found): boolean =>
-  namespace === '' || namespace === parent?.inherited || namespace === parent?.self.namespace
+  namespace === parent?.self.namespace || namespace === '' || namespace === parent?.inherited
+
+export const isUntakenElement = ({ isAttribute, isTaken }: Found): boolean =>
+  !isAttribute && !isTaken
 
 // How well a name matches. A loose match counts only where the element has nothing better.
 const [NONE, LOOSE, NATIVE, EXACT] = [0, 1, 2, 3]
@@ -101,37 +106,42 @@ export function formsFor(forms: XmlNode[], one: Found): XmlNode[] {
 }
 
 /** What belongs to each of a node's fields, by the field's index, in the document's order. */
-export function sortOut({ claims }: XmlNode, { inside }: Opened): (Found[] | undefined)[] {
-  const byField: Found[][] = []
-  let hasBetter: Map<XmlNode, boolean> | undefined
-  for (const one of inside) {
-    let winner: Claim | undefined
-    let best = NONE
-    for (const claim of claims.get(one.local) ?? []) {
-      const match = matchOf(claim.form, one, claim.required)
-      if (match <= best) continue
-      winner = claim
-      best = match
-    }
-    if (!winner) continue
-    if (best === LOOSE && cached((hasBetter ??= new Map()), winner.form, isMatchedWell)) continue
+export function sortOut({ claims, fields }: XmlNode, opened: Opened): (Found[] | undefined)[] {
+  const byField = new Array<Found[] | undefined>(fields.length)
+  for (const one of opened.inside) {
+    const claim = bestClaim(claims.get(one.local), one, opened)
+    if (!claim) continue
     one.isTaken = true
-    const earlier = byField[winner.index]
+    const earlier = byField[claim.index]
     if (earlier) earlier.push(one)
-    else byField[winner.index] = [one]
+    else byField[claim.index] = [one]
   }
   return byField
+}
 
-  function isMatchedWell(form: XmlNode): boolean {
-    return inside.some((one) => one.local === form.name.local && matchOf(form, one) > LOOSE)
+function bestClaim(claims: Claim[] | undefined, one: Found, opened: Opened): Claim | undefined {
+  let winner: Claim | undefined
+  let best = NONE
+  for (const claim of claims ?? []) {
+    const match = matchOf(claim.form, one, claim.required)
+    if (match <= best) continue
+    winner = claim
+    best = match
   }
+  return best === LOOSE && hasBetter(winner!.form, opened) ? undefined : winner
+}
+
+function hasBetter(form: XmlNode, opened: Opened): boolean {
+  return cached((opened.hasBetter ??= new Map()), form, () =>
+    opened.inside.some((one) => one.local === form.name.local && matchOf(form, one) > LOOSE),
+  )
 }
 
 /** Whether a list's items came in a wrong namespace, which must not pass for an empty list. */
 export function hasStrayItems({ forms }: XmlNode, { self, inside }: Opened): boolean {
   return forms.some(({ name: { local, namespace = self.namespace } }) => {
     if (namespace === self.namespace) return false
-    return inside.some((one) => one.local === local && !one.isTaken && !isNative(one))
+    return inside.some((one) => one.local === local && isUntakenElement(one) && !isNative(one))
   })
 }
 

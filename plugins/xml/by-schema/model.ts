@@ -53,6 +53,8 @@ export class XmlNode {
   readonly isText: boolean
   /** Whether it is a list or an object whose parts go straight into the parent. */
   readonly isUnwrapped: boolean
+  /** What is written around a scalar, if it is an element that has no namespace to declare. */
+  readonly around: { start: string; end: string } | undefined
   /** All branches of its union, itself among them. */
   branches: XmlNode[] = []
   readonly #items: XmlNode[][] = []
@@ -80,6 +82,8 @@ export class XmlNode {
     const local = localOf(written)
     this.name =
       prefix || namespace !== undefined ? { local, prefix, namespace } : { ...inferred, local }
+    const isPlain = this.type === 'element' && this.name.namespace === undefined && local !== BY_KEY
+    this.around = isPlain ? { start: `<${local}>`, end: `</${local}>` } : undefined
   }
 
   /** Its listed keys, in the schema's order. */
@@ -93,9 +97,8 @@ export class XmlNode {
     }))
   }
 
-  /** The field for a key that is not listed, as in a record. Keys of one schema share it. */
-  entry(key: string): XmlField {
-    const shape = allBranches(this.shape).at(key) ?? this.shape.family.of(true)
+  /** The field for the keys of one schema that are not listed, as in a record. */
+  entry(shape = this.shape.family.of(true)): XmlField {
     return cached(this.#entries, shape, () => this.#field(BY_KEY, shape, 'entry', BY_KEY))
   }
 

@@ -56,8 +56,8 @@ function firstIn(
     if (problem) return `${path ? `"${path.slice(1)}"` : 'the root'} ${problem}`
     for (const { key, nodes } of node.fields) reach(nodes, `${path}.${key}`)
     if (node.holds === 'list') reach(node.items, `${path || '.'}[]`)
-    if (node.holds === 'fields' && allBranches(node.shape).isOpen)
-      reach(node.entry('\0').nodes, `${path}.*`)
+    const other = node.holds === 'fields' && allBranches(node.shape).at('\0')
+    if (other) reach(node.entry(other).nodes, `${path}.*`)
   }
   return undefined
 }

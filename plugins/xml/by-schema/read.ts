@@ -17,10 +17,11 @@ import { toKey } from '../document/names.js'
 import { localOf, prefixOf, XSI } from '../document/namespaces.js'
 import type { SchemaReader } from '../document/read.js'
 import { type Element, isBlank } from '../document/syntax.js'
+import { readFlat } from './flat.js'
 import { find, formsFor, type Found, hasStrayItems, isMeta, isNative } from './found.js'
-import { open, type Opened, sortOut, typeName } from './found.js'
+import { isUntakenElement, open, type Opened, sortOut, typeName } from './found.js'
 import type { XmlField, XmlModel, XmlNode } from './model.js'
-import { choiceOf, differInName } from './unions.js'
+import { choiceOf, hasManyNames } from './unions.js'
 import { nameOfField, nameOfFound, wrongRoot } from './wording.js'
 
 export function schemaReader({ roots, shape }: XmlModel, isPatch = false): SchemaReader {
@@ -73,6 +74,8 @@ class Reading {
     const { text, attributes, children } = one.element
     const { holds } = node
     if (holds === 'scalar' && !attributes && !children) return this.#scalar(node, one)
+    const flat = source ? undefined : readFlat(node, one)
+    if (flat) return this.#chosen(node, flat)
 
     const opened = open(one, node)
     const hasText = holds === 'fields' && hasTextField(node)
@@ -87,6 +90,11 @@ class Reading {
     const fields = this.#fields(node, opened, source)
     this.#entries(node, opened, fields, source)
     if (holds === 'anything' && !isBlank(text)) fields['#text'] = text
+    return this.#chosen(node, fields)
+  }
+
+  /** Tells the checker which branch of a union these fields are, if it could mistake them. */
+  #chosen(node: XmlNode, fields: Fields): Fields {
     if (node.branches.length > 1 && choiceOf(node).rivals.length > 0)
       this.#markup.mark(fields).choice = choiceOf(node)
     return fields
@@ -95,8 +103,7 @@ class Reading {
   #scalar(node: XmlNode, one: Found): unknown {
     if (one.namespace === XSI && one.local === 'type') return typeName(node, one)
     const { text } = one.element
-    if (node.branches.length === 1) return text
-    if (!node.branches.some((other) => differInName(node, other))) return text
+    if (!hasManyNames(node.branches)) return text
     // The checker would fit the text to the whole union, where a string's branch takes any.
     const value = new Fitter().fit(node.shape, text, 'xml')
     return this.#matcher.fits(node.shape, value) ? value : REFUSED
@@ -109,22 +116,18 @@ class Reading {
     for (const field of node.fields) {
       const found = byField[index++]
       const inner = source?.add(field.key, nameOfField(field, found, opened))
-      let value = this.#field(field, found, opened, inner)
+      let value = found ? this.#present(field, found, inner) : this.#absent(field, opened, inner)
       if (value === undefined) value = field.implied
       if (value !== undefined) setField(fields, field.key, value)
     }
     return fields
   }
 
-  #field(field: XmlField, found: Found[] | undefined, opened: Opened, source?: Source): unknown {
+  /** The value of a field that has no element or attribute of its own here. */
+  #absent(field: XmlField, opened: Opened, source?: Source): unknown {
     let empty: unknown
     for (const node of field.nodes) {
-      if (node.holds === 'tag') return undefined
-      if (node.isText && !found) return textOf(node, field, opened)
-      // An element that stands in for the text may not hide any.
-      if (node.isText && !isBlank(opened.self.element.text)) return {}
-      if (found) return this.#present(field, found, source)
-
+      if (node.isText) return textOf(node, field, opened)
       if (node.type === 'attribute' && field.shape.takes('null')) empty = null
       if (!node.isUnwrapped) continue
       if (node.holds === 'fields') {
@@ -143,6 +146,9 @@ class Reading {
     const first = found[0]!
     const named = forms.length === 1 ? forms : formsFor(forms, first)
     const node = nodes.length === 1 ? nodes[0]! : holderOf(nodes, named)
+    if (node?.holds === 'tag') return undefined
+    // An element that stands in for the text must not hide any.
+    if (node?.isText && !isBlank(first.parent!.self.element.text)) return {}
     if (node?.isUnwrapped && node.holds === 'list') {
       const items = this.#items(node, found, source)
       // A null list is written as one nil item.
@@ -160,7 +166,7 @@ class Reading {
     if (found) return this.#items(list, found, source)
     if (hasStrayItems(list, opened)) return undefined
     // Where the items' name chooses nothing, elements of another name must not pass for no items.
-    if (list.forms.some((form) => differInName(form, list.forms[0]!))) return []
+    if (hasManyNames(list.forms)) return []
     const isLenient = list.model.namespaces.size === 0
     const others = opened.inside.filter((one) => !one.isAttribute && (isLenient || isNative(one)))
     return this.#items(list, others, source)
@@ -168,8 +174,7 @@ class Reading {
 
   #items(list: XmlNode, found: Found[], source?: Source): unknown[] {
     const declared = allBranches(list.shape)
-    const [first, ...others] = list.forms
-    const namesDecide = others.some((form) => differInName(form, first!))
+    const namesDecide = hasManyNames(list.forms)
     return found.map((one, index) => {
       const nodes = list.item(index)
       const shape = declared.at(index) ?? nodes[0]!.shape
@@ -192,7 +197,8 @@ class Reading {
     }
     for (const [key, found] of byKey) {
       const inner = source?.add(key, nameOfFound(found[0]!))
-      const value = declared.at(key) ? this.#present(node.entry(key), found, inner) : ''
+      const shape = declared.at(key)
+      const value = shape ? this.#present(node.entry(shape), found, inner) : ''
       if (value !== undefined) setField(fields, key, value)
     }
   }
@@ -228,5 +234,3 @@ function textOf(node: XmlNode, { shape, required }: XmlField, opened: Opened): u
   if (!required) return undefined
   return children && shape.takes('null') ? null : ''
 }
-
-const isUntakenElement = ({ isAttribute, isTaken }: Found): boolean => !isAttribute && !isTaken

@@ -9,7 +9,11 @@ import { type Shape, typeOf } from '../../schemas/shape.js'
 import { JSON_TYPES, literalsOf } from './keywords.js'
 import type { XmlNode } from './model.js'
 
-export function differInName({ name: one }: XmlNode, { name: other }: XmlNode): boolean {
+export function hasManyNames(nodes: XmlNode[]): boolean {
+  return nodes.length > 1 && nodes.some((node) => differInName(node, nodes[0]!))
+}
+
+function differInName({ name: one }: XmlNode, { name: other }: XmlNode): boolean {
   return one.local !== other.local || one.namespace !== other.namespace
 }
 

@@ -8,6 +8,7 @@ import { decimal } from '../../../lib/formats/numbers.js'
 import type { ListWriter } from '../../../lib/formats/offer.js'
 import type { Fields } from '../../../lib/support/objects.js'
 import { Matcher } from '../../schemas/matcher.js'
+import { allBranches } from '../../schemas/narrow.js'
 import { escapeAttribute, escapeCdata, escapeText } from '../document/escape.js'
 import { toName } from '../document/names.js'
 import { KNOWN_PREFIXES, XSI } from '../document/namespaces.js'
@@ -96,7 +97,7 @@ function fill(node: XmlNode, value: object, draft: Draft, local: string): void {
     const entry = fields[key]
     const isText = key === '#text' && node.holds === 'anything' && typeof entry !== 'object'
     if (isText) draft.content += escapeText(textOf(entry ?? ''))
-    else add(node.entry(key).nodes, entry, draft, node.nameFor(key))
+    else add(node.entry(allBranches(node.shape).at(key)).nodes, entry, draft, node.nameFor(key))
   }
 }
 
@@ -105,7 +106,12 @@ function add(nodes: XmlNode[], given: unknown, draft: Draft, local: string, isIt
   if (view === undefined || typeof view === 'function' || typeof view === 'symbol') return
   const value = typeof view === 'number' && !Number.isFinite(view) ? null : view
   const node = nodes.length === 1 ? nodes[0]! : branchFor(nodes, value, draft.matcher)
-  const { type, holds } = node
+  const { type, holds, around } = node
+  if (around && typeof value !== 'object' && value !== '') {
+    const text = typeof value === 'number' ? decimal(value) : escapeText(textOf(value))
+    draft.content += around.start + text + around.end
+    return
+  }
   const name = node.name.local === BY_KEY ? { ...node.name, local } : node.name
   if (holds === 'tag') return
 

@@ -12,7 +12,7 @@ function write(document, schema, value, inferred) {
   if (anyOf) {
     const schemas = new Schemas(document, 'readOnly')
     const branch = anyOf.find((one) => !schemas.misfit(one, value))
-    return write(document, branch, value, xml.name ?? inferred)
+    return write(document, branch, value, inferred)
   }
   const byDefault = $ref || (schema.type === 'array' && !xml.wrapped) ? 'none' : 'element'
   const type = xml.nodeType ?? (xml.attribute ? 'attribute' : byDefault)
@@ -70,6 +70,8 @@ const CASES = {
         buyer: x(party, { name: 'Buyer', prefix: 'b', namespace: 'urn:b' }),
         from: point,
         maybe: point.nullable(),
+        agent: x(party.nullable(), { name: 'Agent' }),
+        cut: x(size.nullable(), { attribute: true }),
         via: z.array(point),
         stops: x(z.array(x(point, { name: 'stop' })), { wrapped: true }),
         size,
@@ -85,6 +87,8 @@ const CASES = {
       buyer: { id: 2 },
       from: at,
       maybe: at,
+      agent: { id: 3 },
+      cut: 's',
       via: [at, at],
       stops: [at],
       size: 's',
@@ -97,8 +101,16 @@ const CASES = {
     },
   ],
   'references in the Rails dialect': [
-    z.object({ from_point: point, way_points: z.array(point), size, pet }).meta({ id: 'Trip' }),
-    { from_point: at, way_points: [at, at], size: 'm', pet: { lives: 9 } },
+    z
+      .object({
+        from_point: point,
+        to_point: point.nullable(),
+        way_points: z.array(point),
+        size,
+        pet,
+      })
+      .meta({ id: 'Trip' }),
+    { from_point: at, to_point: at, way_points: [at, at], size: 'm', pet: { lives: 9 } },
   ],
   'a name beside a shared $ref': [
     {

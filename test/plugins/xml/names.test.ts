@@ -298,3 +298,11 @@ t.test("Rails's messages, which people read, name no elements", async (t) => {
     errors: { name: ['is too short'] },
   })
 })
+
+t.test("a foreign attribute with its items' name leaves a list empty", async (t) => {
+  const schema = named(
+    z.object({ tags: z.array(named(z.string(), 'm:tag', { namespace: MEDIA })) }),
+    'r',
+  )
+  t.strictSame(await fromXml('<r xmlns:x="urn:x" x:tag="a"/>', { schema }), { tags: [] })
+})

@@ -191,7 +191,6 @@ function respell({ local, uri, attributes, children }, pick, inherited = { '': '
 /** A tree in which each element has a namesake before it, and each attribute one beside it. */
 function withForeigners(element) {
   const foreign = (one) => ({ ...one, uri: 'urn:foreign' })
-  // A list whose items have a namespace of their own refuses namesakes that come alone. These never do.
   const children = element.children.flatMap((child) =>
     typeof child === 'string' ? child : [foreign(child), withForeigners(child)],
   )

@@ -13,14 +13,11 @@ import { allBranches } from '../schemas/narrow.js'
 import type { Shape, Shapes, Side } from '../schemas/shape.js'
 import { type Place, prefixesOf } from '../xml/by-schema/keywords.js'
 import { spell } from './versions.js'
-import { asContent, asNode, PLACES, railsXml } from './xml.js'
+import { asContent, asNode, PLACES, railsXml, type XmlUse } from './xml.js'
 
 /** How a schema is used, which decides what it says. */
-export interface Use {
+export interface Use extends XmlUse {
   side: Side | 'patch'
-  /** Whose `xml` keywords it has: its own, the Rails dialect's, or none. */
-  xml: 'own' | 'rails' | 'dashed' | 'none'
-  family: Shapes
   /** What a part that needs a name, and has none, is named after. */
   owner: string
 }

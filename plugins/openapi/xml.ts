@@ -8,9 +8,15 @@
 
 import { withoutUndefined } from '../../lib/support/objects.js'
 import type { SchemaObject, XmlObject } from '../schemas/keywords.js'
+import type { Shapes } from '../schemas/shape.js'
 import { branchesOf, type Place, prefixesOf, typeOfNode, xmlOf } from '../xml/by-schema/keywords.js'
 import { toName } from '../xml/document/names.js'
-import type { Use } from './components.js'
+
+export interface XmlUse {
+  /** Whose `xml` keywords it has: its own, the Rails dialect's, or none. */
+  xml: 'own' | 'rails' | 'dashed' | 'none'
+  family: Shapes
+}
 
 /** The keywords under which a schema is a node, and not a part of one. */
 export const PLACES: Record<string, Place> = {
@@ -27,7 +33,7 @@ export const PLACES: Record<string, Place> = {
 export function asNode(
   schema: SchemaObject,
   given: SchemaObject,
-  use: Use,
+  use: XmlUse,
   place?: Place,
 ): SchemaObject {
   const refers = [schema, ...(schema.allOf ?? [])].some((part) => (part as SchemaObject).$ref)
@@ -41,7 +47,7 @@ export function asNode(
 }
 
 /** A component as what is inside a node. A union of named elements stays as it is. */
-export function asContent(schema: SchemaObject, given: SchemaObject, use: Use): SchemaObject {
+export function asContent(schema: SchemaObject, given: SchemaObject, use: XmlUse): SchemaObject {
   return hasNamedBranches(given, use) ? schema : withoutNode(schema)
 }
 
@@ -54,14 +60,14 @@ function withoutNode(schema: SchemaObject): SchemaObject {
   return content
 }
 
-function hasNamedBranches(given: SchemaObject, { xml, family }: Use): boolean {
+function hasNamedBranches(given: SchemaObject, { xml, family }: XmlUse): boolean {
   const shape = family.of(given)
   return xml === 'own' && !xmlOf(shape).name && branchesOf(shape).some((one) => xmlOf(one).name)
 }
 
 /** How the Rails dialect names what stands under a keyword, where that is not by its key. */
 export function railsXml(
-  { xml }: Use,
+  { xml }: XmlUse,
   keyword: string,
   place: string | number | undefined,
 ): XmlObject | undefined {

@@ -22,8 +22,10 @@ export function holdToBranch(
   matcher: Matcher,
   strips: boolean,
 ): string | undefined {
+  // Pruning `readOnly` fields makes a copy, which has no hidden keys.
+  const canHide = strips && !shape.family.hasReadOnly
   for (const rival of rivals) {
-    if (strips && shutOut(rival.shape, fields, shape)) continue
+    if (canHide && shutOut(rival.shape, fields, shape)) continue
     if (!matcher.fits(rival.shape, fields)) continue
     const declared = allBranches(rival.shape)
     const hasMore = Object.keys(fields).some((key) => !declared.at(key))

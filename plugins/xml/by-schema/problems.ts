@@ -38,7 +38,7 @@ export function untaggedUnionIn(model: XmlModel): string | undefined {
     const [rival] = rivalsOf(node)
     if (!rival) return undefined
     const [first, second] = node.branches.filter((one) => one === node || one === rival)
-    return `has the branches <${first!.name.local}> and <${second!.name.local}>, and a value may fit both. It is then taken for the first. Give each a literal field, such as "kind", with xml: { nodeType: 'none' }`
+    return `has the branches <${first!.name.local}> and <${second!.name.local}>, and a value may fit both. It is then written as the first. Give each a literal field, such as "kind", with xml: { nodeType: 'none' }`
   })
 }
 

@@ -306,3 +306,17 @@ t.test("a foreign attribute with its items' name leaves a list empty", async (t)
   )
   t.strictSame(await fromXml('<r xmlns:x="urn:x" x:tag="a"/>', { schema }), { tags: [] })
 })
+
+t.test('beside a preprocess or a readOnly field, an untagged branch loses nothing', async (t) => {
+  const steps = z.array(
+    z.union([
+      named(z.object({ voice: z.string().optional() }), 'Say'),
+      named(z.object({ to: z.string() }), 'Text'),
+    ]),
+  )
+  const send = async (fields) =>
+    (await serve(t, named(z.object(fields), 'r'))).send('<r><Text><to>1</to></Text></r>')
+  t.strictSame(await send({ steps: z.preprocess((list) => list, steps) }), { steps: [{ to: '1' }] })
+  const id = z.string().optional().meta({ readOnly: true })
+  t.match(await send({ steps, id }), { status: 422, detail: /needs a tag/ })
+})

@@ -2,7 +2,8 @@
 //
 //   <line id="1"><sku>A</sku><qty>2</qty></line>
 //
-// Reading one here, past the general rules, buys about 7% of a request with a 1 KB invoice.
+// Reading one here, past the general rules, saves a fifth of reading a 1 KB invoice, and buys
+// 3 to 6% of the whole request.
 
 import { memoize } from '../../../lib/support/cache.js'
 import type { Fields } from '../../../lib/support/objects.js'

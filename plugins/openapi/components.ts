@@ -37,8 +37,6 @@ export class Components {
   readonly version: string
   /** The `$id`s of the schemas that are published here. */
   readonly ids = new Set<string>()
-  /** Each schema is read once for the whole document. */
-  readonly shapes = { input: new WeakMap<object, Shape>(), output: new WeakMap<object, Shape>() }
   readonly #schemas: Fields
   readonly #prefix: string
   readonly #names = new Map<string, string>()
@@ -159,6 +157,9 @@ export class Components {
       use.family.refs.isShared(node) &&
       like({ side: 'input' }) &&
       like({ side: 'output' })
+    // A model of an OpenAPI file stands for that file.
+    const home = use.family.refs.homeOf(node)
+    if (home) this.ids.add(String((home as Fields).title ?? home.$id))
     if (node.$id) this.ids.add(String((node as Fields).title ?? node.$id))
     const make = (): SchemaObject => {
       const schema = this.#contents(node, use, (target) => this.#refer(target, use))

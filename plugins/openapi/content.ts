@@ -3,11 +3,9 @@
 import type { Endpoint } from '../../lib/map/endpoint.js'
 import { offerOf } from '../../lib/map/media.js'
 import { type Fields, isFields, toList } from '../../lib/support/objects.js'
-import { shapeOf } from '../schemas/checker.js'
 import type { SchemaNode, SchemaObject } from '../schemas/keywords.js'
-import { isStandard } from '../schemas/libraries/describe.js'
+import { schemaSetOf } from '../schemas/schema-set.js'
 import { type Shape, Shapes } from '../schemas/shape.js'
-import { validatorsOf } from '../schemas/validators.js'
 import { modelOf } from '../xml/by-schema/problems.js'
 import { toName } from '../xml/document/names.js'
 import { type XmlFormat, xmlSettingsOf } from '../xml/format.js'
@@ -30,13 +28,7 @@ export class Described {
     components: Components,
   ) {
     const asSide = side === 'output' ? side : 'input'
-    const known = components.shapes[asSide]
-    this.shape =
-      known.get(schema) ??
-      shapeOf(schema, asSide, validatorsOf(scope)) ??
-      new Shapes({}, asSide).root
-    // One with a reference may mean another thing in another scope.
-    if (isStandard(schema)) known.set(schema, this.shape)
+    this.shape = schemaSetOf(scope).shapeOf(schema, asSide) ?? new Shapes({}, asSide).root
     this.components = components
     this.#xml = xmlSettingsOf(offerOf(scope).forType('application/xml'))
     const { family } = this.shape

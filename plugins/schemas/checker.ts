@@ -18,11 +18,12 @@ import { isStandard } from './libraries/describe.js'
 import { explainDate, toFieldError } from './libraries/issues.js'
 import { validatorFor } from './libraries/zod-run.js'
 import type { Markup } from './markup.js'
+import { Matcher } from './matcher.js'
 import { allBranches } from './narrow.js'
 import { withoutDefaults } from './patch.js'
 import { pruner } from './prune.js'
-import type { Shape, Side } from './shape.js'
-import type { Validators } from './validators.js'
+import type { SchemaSet } from './schema-set.js'
+import type { Shape } from './shape.js'
 
 export interface Outcome {
   value?: unknown
@@ -49,18 +50,14 @@ export interface Purpose {
   limits?: Required<Limits>
 }
 
-export function shapeOf(schema: object, side: Side, validators: Validators): Shape | undefined {
-  return validators.shapeOf(schema, side)
-}
-
-export function checkerFor(given: object, validators: Validators, use: Purpose = {}): Checker {
+export function checkerFor(given: object, schemaSet: SchemaSet, use: Purpose = {}): Checker {
   const schema = use.isAnswer && !isStandard(given) ? writable(given) : given
-  const shape = shapeOf(schema, 'input', validators)
+  const shape = schemaSet.shapeOf(schema, 'input')
   const validate = isStandard(schema)
     ? byLibrary(schema, shape, use)
-    : byAjv(validators.modelOf(shape!), shape!, use)
+    : byAjv(schemaSet.modelOf(shape!), shape!, use)
   const keys = shape ? [...allBranches(shape).keys] : Object.keys(fieldsShownBy(schema))
-  const strips = isStandard(schema) && ['zod', 'valibot'].includes(schema['~standard'].vendor)
+  const strips = stripsKeys(schema)
   return {
     shape,
     keys,
@@ -76,6 +73,11 @@ export function checkerFor(given: object, validators: Validators, use: Purpose =
   }
 }
 
+/** These two drop undeclared keys by themselves. */
+function stripsKeys(schema: object): boolean {
+  return isStandard(schema) && ['zod', 'valibot'].includes(schema['~standard'].vendor)
+}
+
 function writable({ readOnly, ...node }: SchemaObject): SchemaObject {
   return mapSchemas(node, writable)
 }
@@ -87,8 +89,12 @@ function byAjv(model: Model, shape: Shape, { isPatch, keep }: Purpose): Validato
   const prune =
     isPatch && shape.family.has((node) => 'default' in node) && pruner(shape, 'bare', keep)
   return function validate(input) {
-    const filled = fill(input)
-    const errors = model.badFields(filled)
+    const hasty = new Matcher('json')
+    hasty.patience = 2
+    let filled = fill(input, hasty)
+    let errors = model.badFields(filled)
+    // Values that fit no branch were not pruned with care, as they are all but sure to be refused.
+    if (!errors && hasty.patience < 0) errors = model.badFields((filled = fill(input)))
     return { value: prune && !errors ? prune(input) : filled, errors }
   }
 }
@@ -97,7 +103,7 @@ function byLibrary(schema: StandardSchemaV1, shape: Shape | undefined, use: Purp
   const { isPatch, isAnswer, keep } = use
   const { vendor } = schema['~standard']
   const run = validatorFor(schema)
-  const strips = vendor === 'zod' || vendor === 'valibot'
+  const strips = stripsKeys(schema)
   const needsPruning = shape && (!strips || (!isAnswer && shape.family.hasReadOnly))
   const prune = needsPruning && pruner(shape, strips ? 'readOnly' : 'library', keep)
   const mayRecurse = !shape || shape.family.has((node) => node.$ref)
@@ -127,8 +133,8 @@ export interface Output {
   filter: ResultFilter
 }
 
-export function outputFor(schema: object, validators: Validators, onLoss?: OnLoss): Output {
-  const shape = shapeOf(schema, 'output', validators)
+export function outputFor(schema: object, schemaSet: SchemaSet, onLoss?: OnLoss): Output {
+  const shape = schemaSet.shapeOf(schema, 'output')
   return {
     shape,
     filter: shape ? resultFilter(shape, onLoss) : bareFilter(schema as StandardSchemaV1),

@@ -7,7 +7,7 @@ import { SetupError } from '../../lib/support/setup.js'
 import { type Checker, checkerFor, type Output, outputFor } from './checker.js'
 import { isStandard } from './libraries/describe.js'
 import { announceLoss, type Part, placeOf, review } from './review.js'
-import { validatorsOf } from './validators.js'
+import { schemaSetOf } from './schema-set.js'
 
 export interface Schemas {
   params: Checker | undefined
@@ -22,8 +22,8 @@ async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
   const { params, body, yields } = endpoint.schemas
   // An item is filtered as a result is.
   const response = typeof yields === 'boolean' ? undefined : (yields ?? endpoint.schemas.response)
-  const validators = validatorsOf(scope)
-  if ([params, body, response].some((one) => one && !isStandard(one))) await validators.load()
+  const schemaSet = schemaSetOf(scope)
+  if ([params, body, response].some((one) => one && !isStandard(one))) await schemaSet.load()
 
   function compile<T extends Checker | Output>(
     part: Part,
@@ -50,12 +50,12 @@ async function compileSchemas(endpoint: Endpoint): Promise<Schemas> {
   return {
     response: compile('response', response, (schema) => {
       // This finds a slip such as `{ 200: … }`, which would otherwise let every field through.
-      if (!isStandard(schema)) validators.modelOf(validators.shapeOf(schema, 'output')!)
-      return outputFor(schema, validators, (loss, key) => announceLoss(endpoint, loss, key))
+      if (!isStandard(schema)) schemaSet.modelOf(schemaSet.shapeOf(schema, 'output')!)
+      return outputFor(schema, schemaSet, (loss, key) => announceLoss(endpoint, loss, key))
     }),
     params: compile('params', params, (schema) =>
-      checkerFor(schema, validators, { ...use, keep: template.variables }),
+      checkerFor(schema, schemaSet, { ...use, keep: template.variables }),
     ),
-    body: compile('body', body, (schema) => checkerFor(schema, validators, use)),
+    body: compile('body', body, (schema) => checkerFor(schema, schemaSet, use)),
   }
 }

@@ -2,6 +2,7 @@
 // as sent. JSON is fitted only to what it cannot hold, such as a Date. What does not plainly fit
 // is left as it came, for the validator to refuse.
 
+import { MOST_FIELD_ERRORS } from '../../lib/errors/invalid.js'
 import { LimitExceeded } from '../../lib/errors/refusals.js'
 import { DEFAULT_LIMITS, type Limits, tooMany } from '../../lib/formats/depth.js'
 import { readJson } from '../../lib/formats/json.js'
@@ -46,6 +47,7 @@ export class Fitter {
     this.#strips = strips
     this.#markup = markup
     this.#text = new Matcher('text', markup)
+    this.#text.patience = MOST_FIELD_ERRORS
     this.#limits = limits
   }
 

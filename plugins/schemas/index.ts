@@ -6,7 +6,7 @@ import { warn } from '../../lib/map/log.js'
 import { type EndpointHook, endpointHooks } from '../../lib/request/plan.js'
 import { schemasOf } from './compile.js'
 import { Inputs } from './inputs.js'
-import { validatorsOf } from './validators.js'
+import { schemaSetOf } from './schema-set.js'
 
 const hook: EndpointHook = {
   async onPlan(plan) {
@@ -28,7 +28,7 @@ export const schemas = fp(
     // Every plan is complete by now, since `resources` was registered first.
     fastify.addHook('onReady', async function nameUnchecked() {
       const scopes = new Set(endpointsWithin(fastify).map(({ scope }) => scope))
-      const all = new Set([...scopes].flatMap((scope) => [...validatorsOf(scope).unchecked]))
+      const all = new Set([...scopes].flatMap((scope) => [...schemaSetOf(scope).unchecked]))
       if (all.size > 0)
         warn(
           fastify,

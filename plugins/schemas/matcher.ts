@@ -36,8 +36,8 @@ type Strictness =
 
 export class Matcher {
   readonly origin: Origin
-  /** How many values of an input have fitted no branch. */
-  misses = 0
+  /** How many more values may fit no branch, before `narrow` stops trying branches for bad input. */
+  patience = Infinity
   readonly #markup: Markup | undefined
   #strictness: Strictness = 'usual'
   /** Without it, unions within unions would take exponential time. */

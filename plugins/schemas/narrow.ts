@@ -13,8 +13,6 @@ import { BranchIndex, isTag } from './tags.js'
 
 /** Callers choose among a schema's conditions, so there is a limit to what is remembered. */
 const MOST_REMEMBERED = 256
-/** Past this many values that fit no branch, input is bad for sure, and not worth more time. */
-const MOST_MISSES = 100
 
 /** What has been worked out for one shape. */
 interface Known {
@@ -59,7 +57,7 @@ export function narrow(shape: Shape, value: object, matcher: Matcher): DeclaredK
       narrowed.get(inner) ?? cached(narrowed, inner, () => declare(shape, [{ branches: [inner] }]))
     )
   }
-  if (matcher.misses > MOST_MISSES) return allBranches(shape)
+  if (matcher.patience < 0) return allBranches(shape)
 
   const choices: Choice[] = unions.map((branches, at) => {
     const found = indexes[at]!.find(value)
@@ -86,8 +84,7 @@ function choose(
 
   // Input that fits no branch is for the validator to refuse. A result shows only what is safe.
   const shared = matcher.origin === 'result'
-  // A library may take what its JSON Schema does not.
-  if (!shared && !branches[0]?.family.isLibrary) matcher.misses++
+  matcher.patience--
   const near =
     ofType.length > 0 ? ofType : branches.filter((one) => one.takes('object') || one.takes('array'))
   const tagged = near.filter((branch) => bearsTagOf(branch, value as Fields, matcher))

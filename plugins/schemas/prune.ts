@@ -25,9 +25,10 @@ export function pruner(
   root: Shape,
   pruning: Pruning,
   keep: readonly string[] = [],
-): (input: unknown) => unknown {
+): (input: unknown, matcher?: Matcher) => unknown {
   const prune = prunerAt(root, pruning, keep)
-  return (input) => (isObject(input) ? prune(input, new Matcher('json'), '') : input)
+  return (input, matcher = new Matcher('json')) =>
+    isObject(input) ? prune(input, matcher, '') : input
 }
 
 const prunersOf = memoize((_: Shape) => new Map<string, Visit<Matcher>>())

@@ -30,7 +30,7 @@ export class Refs {
   readonly #byUri = new Map<string, SchemaObject>()
   readonly #baseOf = new Map<SchemaObject, string>()
   readonly #targets = new Map<SchemaObject, SchemaNode | undefined>()
-  readonly #inComponents = new Set<SchemaObject>()
+  readonly #homes = new Map<SchemaObject, SchemaObject>()
   #root = NO_BASE
 
   /** @param shared what holds the schemas of `fastify.addSchema` */
@@ -40,7 +40,7 @@ export class Refs {
 
   /** Indexes a copy of a schema, since one object may stand in two places that resolve apart. */
   add(schema: SchemaObject): SchemaObject {
-    const copy = this.#index(schema, NO_BASE, false)
+    const copy = this.#index(schema, NO_BASE)
     this.#root = this.#baseOf.get(copy)!
     this.#byUri.set(`${this.#root}#`, copy)
     return copy
@@ -82,9 +82,9 @@ export class Refs {
     return !!this.shared && this.shared.#baseOf.has(node)
   }
 
-  /** Whether it came with an OpenAPI file, whose slips the app cannot mend. */
-  isInComponents(node: SchemaObject): boolean {
-    return this.#ownerOf(node).#inComponents.has(node)
+  /** The OpenAPI file among whose components it is, if any. */
+  homeOf(node: SchemaObject): SchemaObject | undefined {
+    return this.#ownerOf(node).#homes.get(node)
   }
 
   #ownerOf(node: SchemaObject): Refs {
@@ -104,7 +104,8 @@ export class Refs {
       const owner = start && this.#ownerOf(start)
       if (!isFields(found) || owner!.#baseOf.has(found)) return found as SchemaNode | undefined
       // A pointer may lead under a keyword that holds no schemas by itself.
-      const index = (): SchemaObject => owner!.#index(found, address, steps[0] === 'components')
+      const index = (): SchemaObject =>
+        owner!.#index(found, address, steps[0] === 'components' ? start : undefined)
       return cached(owner!.#byUri, `${address}#${fragment}`, index)
     })
   }
@@ -113,11 +114,11 @@ export class Refs {
     return this.#byUri.get(uri) ?? (this.shared && this.shared.#find(uri))
   }
 
-  #index(node: SchemaObject, outer: string, isInComponents: boolean): SchemaObject {
+  #index(node: SchemaObject, outer: string, home?: SchemaObject): SchemaObject {
     const [base, own] = typeof node.$id === 'string' ? resolve(node.$id, outer) : [outer]
-    const copy = mapSchemas(respell(node), (child) => this.#index(child, base, isInComponents))
+    const copy = mapSchemas(respell(node), (child) => this.#index(child, base, home))
     this.#baseOf.set(copy, base)
-    if (isInComponents) this.#inComponents.add(copy)
+    if (home) this.#homes.set(copy, home)
     for (const anchor of [own, node.$anchor, node.$dynamicAnchor])
       if (anchor !== undefined) this.#byUri.set(`${base}#${anchor}`, copy)
     return copy

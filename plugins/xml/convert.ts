@@ -22,8 +22,8 @@ import {
 import { checkerFor, outputFor } from '../schemas/checker.js'
 import { isStandard } from '../schemas/libraries/describe.js'
 import { Markup } from '../schemas/markup.js'
+import { SchemaSet } from '../schemas/schema-set.js'
 import { refuseUnusable } from '../schemas/unusable.js'
-import { Validators } from '../schemas/validators.js'
 import { modelOf } from './by-schema/problems.js'
 import { schemaReader } from './by-schema/read.js'
 import { schemaWriter } from './by-schema/write.js'
@@ -44,17 +44,17 @@ export interface ToXmlOptions {
   dasherize?: boolean
 }
 
-const validators = new Validators([])
+const schemaSet = new SchemaSet([])
 const dialectWriters = [xmlWriter(false), xmlWriter(true)]
 
 const readerFor = memoize((schema: object) => {
-  const checker = checkerFor(schema, validators, { isAnswer: true })
+  const checker = checkerFor(schema, schemaSet, { isAnswer: true })
   const model = modelOf(checker.shape, refuse)
   return { checker, bySchema: model && schemaReader(model) }
 })
 
 const writerFor = memoize((schema: object) => {
-  const { shape, filter } = outputFor(schema, validators)
+  const { shape, filter } = outputFor(schema, schemaSet)
   const model = modelOf(shape, refuse)
   return { filter, bySchema: model && schemaWriter(model) }
 })
@@ -78,7 +78,7 @@ export async function fromXml<const Schema extends object | undefined = undefine
   })
   checkOptions('limits', options.limits ?? {}, LIMIT_KINDS)
   check("fromXml()'s document", document, aDocument)
-  if (options.schema && !isStandard(options.schema)) await validators.load()
+  if (options.schema && !isStandard(options.schema)) await schemaSet.load()
   const { checker, bySchema } = options.schema ? readerFor(options.schema) : {}
   try {
     const text =

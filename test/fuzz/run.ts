@@ -11,6 +11,7 @@ import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
 
 const MOST_HEAP_MIB = 512
+const MOST_SECONDS_FOR_COSTS = 120
 const MOST_SECONDS_FOR_A_CASE = 30
 const SHARE_OF_SCHEMAS = 1 / 3
 
@@ -67,8 +68,8 @@ async function fuzzParsers(seconds: number): Promise<void> {
   if (code !== 0) process.exitCode = 1
 }
 
-async function fuzzSchemas(seconds: number): Promise<void> {
-  const worker = start('schemas.ts', seconds, flags.batch)
+async function fuzzSchemas(seconds: number, file = 'schemas.ts'): Promise<void> {
+  const worker = start(file, seconds, flags.batch)
   const watchdog = setTimeout(
     () => worker.kill('SIGKILL'),
     (seconds + MOST_SECONDS_FOR_A_CASE) * 1000,
@@ -85,4 +86,5 @@ else if (flags.batch) await fuzzSchemas(seconds)
 else {
   await fuzzParsers(seconds * (1 - SHARE_OF_SCHEMAS))
   await fuzzSchemas(seconds * SHARE_OF_SCHEMAS)
+  await fuzzSchemas(MOST_SECONDS_FOR_COSTS, 'costs.ts')
 }

@@ -78,7 +78,8 @@ export function translate(
         unchecked.add(`the format "${value}"`)
       else if (VALIDATING.has(keyword)) kept[keyword] = value
       else if (OTHERS.has(keyword) || keyword.startsWith('x-')) continue
-      else if (refs.isInComponents(node)) unchecked.add(`the keyword "${keyword}"`)
+      // The app cannot mend a slip in a published file.
+      else if (refs.homeOf(node)) unchecked.add(`the keyword "${keyword}"`)
       else throw new Error(`unknown keyword: "${keyword}"`)
     }
     for (const pattern of [...toList(node.pattern), ...Object.keys(node.patternProperties ?? {})])

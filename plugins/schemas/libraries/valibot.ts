@@ -1,7 +1,7 @@
 // What valibot's JSON Schema leaves out.
 
 import type { Fields } from '../../../lib/support/objects.js'
-import type { SchemaObject } from '../keywords.js'
+import { mapSchemas, type SchemaObject } from '../keywords.js'
 import type { Side } from '../shape.js'
 import { compare, hasFlags, isSilent, native } from './native.js'
 
@@ -81,8 +81,13 @@ export function describeValibot(
     return Object.keys(definitions).length > length && length < 1000 ? describe(more) : json
   }
   // The input side stops at a transform. With no side, it goes on to the end of each pipe.
-  const made = describe({ typeMode: 'ignore' })
+  let made = describe({ typeMode: 'ignore' })
   const taken = describe()
+  // Each description numbers its lazy schemas as it meets them, and one may meet more than the other.
+  if (made && taken && Object.keys(defsOf(made)).length > Object.keys(defsOf(taken)).length) {
+    made = withOwnNumbers(made)
+    Object.assign(taken, { $defs: { ...defsOf(made), ...defsOf(taken) } })
+  }
   return (
     taken &&
     compare(taken, made, (node, end) => {
@@ -94,4 +99,14 @@ export function describeValibot(
       return side === 'output' && !transforms && narrows ? end : undefined
     })
   )
+}
+
+const defsOf = (node: SchemaObject): Fields => ((node as Fields).$defs as Fields | undefined) ?? {}
+
+function withOwnNumbers(node: SchemaObject): SchemaObject {
+  const renamed = (name: string): string => name.replace(/(?<=^|\/)\d+$/, '__made$&')
+  const copy = mapSchemas(node, withOwnNumbers)
+  copy.$ref &&= renamed(copy.$ref)
+  const $defs = Object.entries(defsOf(copy)).map(([name, one]) => [renamed(name), one])
+  return '$defs' in copy ? Object.assign(copy, { $defs: Object.fromEntries($defs) }) : copy
 }

@@ -4,11 +4,10 @@ import type { Format } from '../../../lib/formats/offer.js'
 import { type Endpoint, schemaKeyOf } from '../../../lib/map/endpoint.js'
 import { warn } from '../../../lib/map/log.js'
 import type { EndpointHook } from '../../../lib/request/plan.js'
-import { shapeOf } from '../../schemas/checker.js'
 import { schemasOf } from '../../schemas/compile.js'
 import { allBranches } from '../../schemas/narrow.js'
+import { schemaSetOf } from '../../schemas/schema-set.js'
 import type { Shape } from '../../schemas/shape.js'
-import { validatorsOf } from '../../schemas/validators.js'
 import type { SchemaReader } from '../document/read.js'
 import { xmlSettingsOf } from '../format.js'
 import { hasXmlRoot, holdsOf } from './keywords.js'
@@ -38,7 +37,7 @@ export const bySchemaHook: EndpointHook = {
 
       const ofPut = part === 'response' ? undefined : resource.schemas[action]?.[part]
       const isReplaced = ofPut && ofPut !== schemas[part]
-      if (isReplaced && hasXmlRoot(shapeOf(ofPut, 'input', validatorsOf(scope))))
+      if (isReplaced && hasXmlRoot(schemaSetOf(scope).shapeOf(ofPut, 'input')))
         report(`the root has no name, though that of "${part}" has. Give it the same "xml"`)
       else if (holdsOf(shape) === 'list' && hasXmlRoot(allBranches(shape).at(0)))
         report("the list has no name, though its items have. Give it one: xml: { name: 'list' }")

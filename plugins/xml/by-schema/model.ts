@@ -10,8 +10,16 @@ import { allBranches } from '../../schemas/narrow.js'
 import type { Shape } from '../../schemas/shape.js'
 import { escapeUnit, toName } from '../document/names.js'
 import { KNOWN_PREFIXES, localOf, prefixOf } from '../document/namespaces.js'
-import { branchesOf, holdsOf, literalsOf, prefixesOf, typeOfNode, xmlOf } from './keywords.js'
-import type { Holds, Place } from './keywords.js'
+import {
+  branchesOf,
+  type Holds,
+  holdsOf,
+  literalsOf,
+  type Place,
+  prefixesOf,
+  typeOfNode,
+  xmlOf,
+} from './keywords.js'
 
 export interface Name {
   local: string

@@ -18,8 +18,19 @@ import { localOf, prefixOf, XSI } from '../document/namespaces.js'
 import type { SchemaReader } from '../document/read.js'
 import { type Element, isBlank } from '../document/syntax.js'
 import { readFlat } from './flat.js'
-import { find, formsFor, type Found, hasStrayItems, isMeta, isNative } from './found.js'
-import { isUntakenElement, open, type Opened, sortOut, typeName } from './found.js'
+import {
+  find,
+  formsFor,
+  type Found,
+  hasStrayItems,
+  isMeta,
+  isNative,
+  isUntakenElement,
+  open,
+  type Opened,
+  sortOut,
+  typeName,
+} from './found.js'
 import type { XmlField, XmlModel, XmlNode } from './model.js'
 import { choiceOf, hasManyNames } from './unions.js'
 import { nameOfField, nameOfFound, wrongRoot } from './wording.js'

@@ -7,7 +7,7 @@ import formats from 'ajv-formats'
 import fc from 'fast-check'
 import t from 'tap'
 import { Matcher } from '../../../plugins/schemas/matcher.js'
-import { Validators } from '../../../plugins/schemas/validators.js'
+import { SchemaSet } from '../../../plugins/schemas/schema-set.js'
 import { SEEDED } from '../../arbitraries.js'
 import { definitions, keywordsOf, value } from './generated/keywords.js'
 
@@ -19,8 +19,8 @@ for (const [draft, isNewer] of [
 ]) {
   t.test(`whether a value fits is what Ajv says, for every keyword of ${draft}`, async (t) => {
     const ajv = formats(new (isNewer ? Ajv2020 : Ajv)({ strict: false, validateSchema: false }))
-    const validators = new Validators([])
-    await validators.load()
+    const schemaSet = new SchemaSet([])
+    await schemaSet.load()
     const leaves = fc.oneof(fc.boolean(), ...Object.values(keywordsOf(isNewer, fc.boolean())))
 
     for (const [keyword, schemas] of Object.entries(keywordsOf(isNewer, leaves))) {
@@ -30,8 +30,8 @@ for (const [draft, isNewer] of [
         (own, values) => {
           const schema = { ...own, definitions }
           const judge = ajv.removeSchema().compile(schema)
-          const shape = validators.shapeOf(schema, 'input')
-          const model = validators.modelOf(shape)
+          const shape = schemaSet.shapeOf(schema, 'input')
+          const model = schemaSet.modelOf(shape)
           for (const one of values) {
             assert.equal(
               new Matcher('json').fits(shape, one),

@@ -10,7 +10,7 @@ import { isStandard, jsonSchemaOf } from './libraries/describe.js'
 import { Refs } from './refs.js'
 import { type Shape, Shapes, type Side } from './shape.js'
 
-export class Validators {
+export class SchemaSet {
   readonly schemas: SchemaObject[]
   /** The formats, and the keywords among an OpenAPI file's components, that nothing checks. */
   readonly unchecked = new Set<string>()
@@ -57,14 +57,14 @@ export class Validators {
   }
 }
 
-const validatorsIn = memoize((_server: object): Validators[] => [])
+const setsIn = memoize((_server: object): SchemaSet[] => [])
 
-/** Scopes that have the same shared schemas have the same validators. */
-export const validatorsOf = perScope((scope) => {
+/** Scopes that have the same shared schemas have the same set. */
+export const schemaSetOf = perScope((scope) => {
   const schemas = Object.values(scope.getSchemas()) as SchemaObject[]
-  const all = validatorsIn(scope.server)
-  const isSame = (other: Validators): boolean =>
+  const all = setsIn(scope.server)
+  const isSame = (other: SchemaSet): boolean =>
     other.schemas.length === schemas.length && schemas.every((one, at) => one === other.schemas[at])
-  if (!all.some(isSame)) all.push(new Validators(schemas))
+  if (!all.some(isSame)) all.push(new SchemaSet(schemas))
   return all.find(isSame)!
 })

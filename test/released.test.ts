@@ -1,4 +1,4 @@
-// What the first release promised. A name may join these lists, and none may leave.
+// What the releases promised. A name may join these lists, and none may leave.
 
 import t from 'tap'
 import * as restmap from 'restmap'
@@ -37,8 +37,8 @@ const pool = {
 
 // The exported types are held by test/types/released.ts.
 t.test('every export is there', async (t) => {
-  const names =
-    'default restmap createApp authorize basicAuth form rescue xml conditional Pool pooled HttpError'
+  const names = `default restmap createApp authorize basicAuth form rescue xml conditional Pool pooled HttpError
+    fromXml toXml serverEvent resourceMap`
   for (const name of words(names)) t.type(restmap[name], 'function', name)
 })
 
@@ -166,4 +166,40 @@ t.test('every option, declaration, method and context field is taken', async (t)
   t.equal(await loose.use(pass, { signal: new AbortController().signal }), true)
   t.strictSame(Object.keys(loose.stats), words('size idle inUse waiting'))
   await loose.close()
+})
+
+t.test('so is every one that came with 0.2', async (t) => {
+  const errorSchema = { type: 'object' }
+  const errorFormat = (error, request, format) => ({ said: [error.status, request.method, format] })
+  const app = await build(t, {}, { defaultFormat: 'application/json', errorFormat, errorSchema })
+  await app.register(async (scope) =>
+    scope.register(restmap.rescue, { errorSchema, errorFormat: 'rails' }),
+  )
+  const map = {
+    '/orders': {
+      actions: { feed: 'GET /feed', mine: 'GET /mine' },
+      route: () => ({ bodyLimit: 9 }),
+      schemas: { feed: { yields: true, status: 203, errors: [404, restmap.Conflict] } },
+      feed: () => [restmap.serverEvent(1, { id: 2, name: 'a', retry: 3 })],
+      mine: ({ user }) => user,
+    },
+  }
+  t.equal(restmap.resourceMap(map), map)
+  app.resources(map)
+  t.match(await call(app, 'GET /orders/feed', { accept: 'text/event-stream' }), {
+    statusCode: 203,
+    body: 'id: 2\nevent: a\nretry: 3\ndata: 1\n\n',
+  })
+  t.strictSame((await call(app, 'GET /orders/mine')).json(), {
+    said: [403, 'GET', 'application/json'],
+  })
+
+  const schema = { type: 'object', properties: { a_b: { type: 'integer' } } }
+  const document = restmap.toXml({ a_b: 1 }, { schema, root: 'a', dasherize: true })
+  t.strictSame(
+    await restmap.fromXml(document, { schema, unwrap: ['a'], dasherize: true, limits }),
+    { a_b: 1 },
+  )
+  const [field] = new restmap.Invalid({ a: [{ b: 'is bad' }] }).errors
+  t.strictSame([field.detail, field.pointer, field.path], ['is bad', '#/a/0/b', ['a', 0, 'b']])
 })

@@ -101,7 +101,7 @@ export class Exchange {
 
   /** Keeps the instance for the resource's own rescue handlers. The rescue releases it. */
   keepForRescue(error: Error): void {
-    if (this.#isIdle || this.thrown) return
+    if (this.#isIdle || this.thrown || this.rescue) return
     this.thrown = error
     this.hold()
   }

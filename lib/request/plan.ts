@@ -34,7 +34,7 @@ export interface Plan {
   afterInput: Step[]
   /** Absent where each request gets the resource's one object, or a new instance. */
   instances?: InstanceSource
-  /** The filters, with `action` inside them. */
+  /** The filters, with `action` inside them. lib/server/plan.ts makes both, and a hook may wrap them. */
   run: Step
   action: Step
   /** What may be shown of a result, or of one item of a stream. */

@@ -27,13 +27,16 @@ export class ResponseState {
   progress: Progress = 'open'
   /** Whether the app chose the status, so that no default may replace it. */
   hasStatus = false
-  /** Whether the app's calls on the reply, if any, end in setting something, such as a header. */
-  endedOnSetter: boolean | undefined
+  /** Which the app did last: to set a header, or to call a plugin's method, which may answer later. */
+  lastCall: 'header' | 'plugin' | undefined
+  /** Whether the reply that the app returned was the result of a setter, as in `=> reply.type(…)`. */
+  returnedSetter = false
 
   /** Nothing takes the turn back from the rescue. */
   enter(phase: Phase): void {
     if (this.phase !== 'rescue') this.phase = phase
-    this.endedOnSetter = undefined
+    this.lastCall = undefined
+    this.returnedSetter = false
   }
 
   /** Whether the app has said that it will send. */
@@ -46,7 +49,9 @@ export class ResponseState {
     return this.progress !== 'open' && !this.isDeferred
   }
 
-  defer(): void {
+  /** @param bySetter whether the reply came back from a setter, and so perhaps by accident */
+  defer(bySetter: boolean): void {
+    this.returnedSetter = bySetter && this.lastCall !== 'plugin'
     if (this.progress === 'open') this.progress = 'deferred'
   }
 
@@ -63,6 +68,7 @@ export class ResponseState {
   reopen(): void {
     this.progress = 'open'
     this.hasStatus = false
-    this.endedOnSetter = undefined
+    this.lastCall = undefined
+    this.returnedSetter = false
   }
 }

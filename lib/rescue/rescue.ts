@@ -155,9 +155,9 @@ class Rescue implements RunningRescue {
 
   /** A handler that returns `reply` will send, unless it is an arrow that only sets something. */
   #willSend(status: number): boolean {
-    const { isDeferred, hasStatus, endedOnSetter } = this.#exchange.state
+    const { isDeferred, hasStatus, returnedSetter } = this.#exchange.state
     if (hasStatus) return isDeferred && status !== 204 && status < 400
-    return isDeferred && !endedOnSetter
+    return isDeferred && !returnedSetter
   }
 
   #record(known: HttpError | undefined): void {

@@ -5,7 +5,7 @@ import { validateHeaderName, validateHeaderValue } from 'node:http'
 import type { FastifyReply } from 'fastify'
 import type { Rendered } from '../formats/offer.js'
 import type { Exchange } from '../request/exchange.js'
-import { isFields } from '../support/objects.js'
+import { type Fields, isFields, toList } from '../support/objects.js'
 
 export function handOver(exchange: Exchange, payload: unknown): void {
   const { reply, state } = exchange
@@ -51,14 +51,20 @@ function isValid(name: string, value: unknown): boolean {
 const ONLY_IN_HTTP_1 =
   /^(?:connection|keep-alive|proxy-connection|transfer-encoding|upgrade|te|http2-settings)$/i
 
-/** Over HTTP/2, Node throws at these. They go last of all, since an onSend hook may set them too. */
-export function dropHttp1Headers({ raw }: FastifyReply): void {
+/**
+ * Over HTTP/2, Node throws at those, and at two values for a header such as ETag, which for a stream
+ * ends the process. They are put right last of all, since an onSend hook may set them too.
+ */
+export function fitHeadersToHttp2({ raw }: FastifyReply): void {
   const writeHead = raw.writeHead.bind(raw) as (...given: unknown[]) => typeof raw
-  const isAllowed = ([name]: [string, unknown]): boolean => !ONLY_IN_HTTP_1.test(name)
-  const allowed = (given: unknown): unknown =>
-    isFields(given) ? Object.fromEntries(Object.entries(given).filter(isAllowed)) : given
   raw.writeHead = function writeHttp2Head(...given: unknown[]) {
-    for (const name of raw.getHeaderNames()) if (ONLY_IN_HTTP_1.test(name)) raw.removeHeader(name)
-    return writeHead(...given.map(allowed))
+    const own = isFields(given.at(-1)) ? (given.pop() as Fields) : {}
+    for (const [name, value] of Object.entries({ ...raw.getHeaders(), ...own })) {
+      if (name.startsWith(':')) continue
+      if (ONLY_IN_HTTP_1.test(name) || value === undefined) raw.removeHeader(name)
+      else if (/^set-cookie$/i.test(name)) raw.setHeader(name, value as string[])
+      else raw.setHeader(name, toList(value).join(', '))
+    }
+    return writeHead(...given)
   }
 }

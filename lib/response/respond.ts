@@ -62,7 +62,9 @@ export function sendRendered(exchange: Exchange, value: unknown): void {
 /** Whether Fastify would take a value for a stream or a buffer by one of its keys. */
 function looksLikeBytes(value: unknown): boolean {
   const { pipe, getReader, buffer } = (value ?? {}) as Fields
-  return Boolean(pipe ?? getReader) || buffer instanceof ArrayBuffer
+  return (
+    typeof pipe === 'function' || typeof getReader === 'function' || buffer instanceof ArrayBuffer
+  )
 }
 
 /** The format that writes the value. It sets Content-Type, unless the app has set one that we can write. */

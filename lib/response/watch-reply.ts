@@ -1,6 +1,7 @@
 // The wrapper around Fastify's reply, which keeps the response's state true whoever sends: a hook,
 // a timeout, the app or restmap. What `reply.send({ id: 1 })` does depends on that state alone.
 //
+//   from `exchange.send`    is finished, and goes to the outlet
 //   from a hook             goes out as Fastify would send it
 //   from the app's code     is filtered and rendered, as if it had been returned
 //   during a rescue         is shown to the rescue first
@@ -11,7 +12,7 @@ import { whenOver } from '../request/hang-up.js'
 import { reportLate } from '../request/report.js'
 import { memoize } from '../support/cache.js'
 import { type Fields, lineage } from '../support/objects.js'
-import { dropHttp1Headers, handOver } from './outlet.js'
+import { fitHeadersToHttp2, handOver } from './outlet.js'
 import { respond } from './respond.js'
 import { setSuccessStatus } from './success.js'
 
@@ -22,7 +23,7 @@ export function watchSends(exchange: Exchange): void {
   exchange.nextSend = reply.send
   // No closure: V8 puts one that is assigned to a property in the old heap, and with it the request.
   reply.send = send
-  if (request.raw.httpVersionMajor === 2) dropHttp1Headers(reply)
+  if (request.raw.httpVersionMajor === 2) fitHeadersToHttp2(reply)
 }
 
 function send(this: FastifyReply, ...given: [payload?: unknown]): FastifyReply {
@@ -48,10 +49,14 @@ function sendError(exchange: Exchange, error: Error): void {
 
 function sendForApp(exchange: Exchange, payload: unknown): void {
   const isFinished = payload === undefined || typeof payload === 'string'
-  if (exchange.state.phase === 'action' && (!isFinished || exchange.plan!.endpoint.schemas.status))
+  const isAction = exchange.state.phase === 'action'
+  if (isAction && (!isFinished || exchange.plan!.endpoint.schemas.status))
     setSuccessStatus(exchange, payload)
-  if (isFinished) handOver(exchange, payload)
-  else respond(exchange, payload)
+  if (isFinished) return handOver(exchange, payload)
+  respond(exchange, payload)
+  // Fastify has caught what rendering threw. The app's code must fail too, for a transaction to roll back.
+  const error = exchange.rescue?.error ?? exchange.thrown
+  if (isAction && error && 'serialization' in error && !exchange.isIdle) throw error
 }
 
 /** The reply as the app gets it, whose other methods tell the state too. Most requests never ask. */
@@ -68,7 +73,7 @@ export function lendReply({ reply }: Exchange): FastifyReply {
 function then(this: FastifyReply, settle: () => void): void {
   const exchange = exchangeOf(this.request)
   if (exchange.isAnswered && !this.sent) return whenOver(this, settle)
-  exchange.state.defer()
+  exchange.state.defer(this !== exchange.reply)
   settle()
 }
 
@@ -97,14 +102,15 @@ function watch(name: string, method: (...given: unknown[]) => unknown): unknown 
   const setsStatus = name === 'code' || name === 'status'
   const sendsLater = SENDS_LATER.includes(name)
   return function watchedMethod(this: FastifyReply | undefined, ...given: unknown[]) {
-    if (this?.request) {
-      const { state } = exchangeOf(this.request)
-      // A plugin's method may set a type or a status for the answer that it is about to send.
-      if (name === 'header' || !isSetter) state.endedOnSetter = isSetter
-      else state.endedOnSetter ??= true
-      if (setsStatus) state.hasStatus = true
-      if (sendsLater) state.begin()
-    }
-    return method.apply(this, given)
+    if (!this?.request) return method.apply(this, given)
+    const { state, reply } = exchangeOf(this.request)
+    if (name === 'header') state.lastCall = 'header'
+    else if (!isSetter) state.lastCall = 'plugin'
+    if (setsStatus) state.hasStatus = true
+    if (sendsLater) state.begin()
+    const result = method.apply(reply, given)
+    // The same reply under another identity, so that `then` can tell `=> reply.type(…)` from `return reply`.
+    const mayBeAccident = isSetter && (state.phase === 'filters' || state.phase === 'rescue')
+    return mayBeAccident && result === reply ? new Proxy(reply, {}) : result
   }
 }

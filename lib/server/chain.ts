@@ -61,7 +61,8 @@ function withBefore(before: NonNullable<Filter['before']>, inner: Step): Step {
 function willAnswer(exchange: Exchange): boolean {
   const { reply, state } = exchange
   // An arrow that ends in `reply.header(…)` returns the reply without meaning to answer.
-  if (state.endedOnSetter && reply.statusCode < 300) state.cancelDeferral()
+  const isAccident = state.returnedSetter || state.lastCall === 'header'
+  if (isAccident && reply.statusCode < 300) state.cancelDeferral()
   const isPipedTo = reply.raw.listenerCount('unpipe') > 0
   if (isPipedTo) state.begin()
   return state.isDeferred || exchange.isTaken

@@ -1,4 +1,5 @@
-// What becomes of an action's result, or of its error. Nothing here throws.
+// What becomes of an action's result, or of its error. Nothing here throws: an error is returned, the
+// route's handler gives it to Fastify, and after the onError hooks it arrives in rescue/rescue.ts.
 
 import { asError, isAbort } from '../errors/convert.js'
 import type { Exchange } from '../request/exchange.js'
@@ -39,7 +40,8 @@ function resumes({ reply, state, senders }: Exchange, result: unknown): boolean 
 function fail(exchange: Exchange, error: Error): Error | undefined {
   const { reply, state } = exchange
   // Giving up because the caller left is no failure, and there is no one to answer.
-  if (error === ANSWERED || (isAbort(error) && hasHungUp(reply))) return undefined
+  if (isAbort(error) && hasHungUp(reply)) return undefined
+  if (error === ANSWERED || error === (exchange.rescue?.error ?? exchange.thrown)) return undefined
   if (exchange.isAnswered || state.phase === 'rescue') return void reportLate(exchange, error)
 
   state.enter('filters')

@@ -26,6 +26,19 @@ export const CHUNKS: Encoder = {
   end: () => '',
 }
 
+/** For a stream that does not say what it gives: text that it wrote itself, or else values. */
+export function chunksOr(values: Encoder): Encoder {
+  let chosen = values
+  return {
+    ...values,
+    item(value, index) {
+      if (index === 0 && (typeof value === 'string' || value instanceof Uint8Array)) chosen = CHUNKS
+      return chosen.item(value, index)
+    },
+    end: (count) => chosen.end(count),
+  }
+}
+
 /** An item as it may be shown. */
 export function shownItem({ plan }: Exchange, item: unknown): unknown {
   const data = item instanceof ServerEvent ? item.data : item

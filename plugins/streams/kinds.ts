@@ -25,12 +25,24 @@ export function hasPipe(value: unknown): value is Readable {
   return typeof (value as { pipe?: unknown } | null | undefined)?.pipe === 'function'
 }
 
-/** Whether a Node stream gives objects. Undefined for one that does not say. */
-export function objectModeOf(stream: object): boolean | undefined {
-  const { readableObjectMode, _readableState: state } = stream as Partial<Readable> & {
-    _readableState?: { objectMode: boolean }
+/** What a Node stream says of itself. Older ones have no getters for it, and the oldest do not say. */
+export function modesOf(stream: object): { objectMode?: boolean; flowing: boolean | null } {
+  const {
+    readableObjectMode,
+    readableFlowing,
+    _readableState: state,
+  } = stream as Partial<Readable> & {
+    _readableState?: { objectMode: boolean; flowing: boolean | null }
   }
-  return readableObjectMode ?? state?.objectMode
+  return {
+    objectMode: readableObjectMode ?? state?.objectMode,
+    flowing: readableFlowing ?? state?.flowing ?? null,
+  }
+}
+
+/** A stream of the oldest kind, as JSONStream's. It flows without waiting for a reader. */
+export function isClassic(value: unknown): boolean {
+  return hasPipe(value) && !isIterable(value as object) && modesOf(value).objectMode === undefined
 }
 
 export function isIterable(value: unknown): value is Iterable<unknown> | AsyncIterable<unknown> {

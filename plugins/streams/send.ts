@@ -9,9 +9,9 @@ import { reportLate } from '../../lib/request/report.js'
 import { producedTypes, sendRendered } from '../../lib/response/respond.js'
 import { isPending } from '../../lib/support/eventually.js'
 import { BodyStream, type Encoder } from './body-stream.js'
-import { CHUNKS, shownItem, STREAM_TYPES, valueEncoder } from './encoders.js'
+import { CHUNKS, chunksOr, shownItem, STREAM_TYPES, valueEncoder } from './encoders.js'
 import { EVENT_STREAM } from './events.js'
-import { hasPipe, isBinary, isIterable, isStream, objectModeOf } from './kinds.js'
+import { hasPipe, isBinary, isClassic, isIterable, isStream, modesOf } from './kinds.js'
 import { goLive, isEventStream } from './live.js'
 import { streamsOf } from './open-streams.js'
 import { relayed } from './relay.js'
@@ -24,7 +24,10 @@ export const streamSender: Sender = {
   adopt(exchange, result) {
     if (!isBinary(result)) return
     const stream = result instanceof Response ? result.body : result
-    if (stream && isStream(stream)) streamsOf(exchange).sourceOf(stream)
+    if (!stream || !isStream(stream)) return
+    const source = streamsOf(exchange).sourceOf(stream)
+    // Its first items would be lost while a filter is at work.
+    if (isClassic(stream) && exchange.plan?.endpoint.schemas.yields !== undefined) source.listen()
   },
 
   send(exchange, value) {
@@ -65,7 +68,7 @@ function sendBinary(exchange: Exchange, value: object): void {
 /** A Node stream of bytes needs no looking after. Nor does what only writes to a response, as `send`'s. */
 function canPipe(stream: Readable, isLive: boolean): boolean {
   if (stream.readable === undefined && !isIterable(stream)) return true
-  return objectModeOf(stream) === false && !isLive
+  return modesOf(stream).objectMode === false && !isLive
 }
 
 /** False for a result that is sent as if there were no `yields`: bytes, text, or a filter's own value. */
@@ -93,21 +96,16 @@ function sendYielded(exchange: Exchange, value: unknown): boolean {
     return true
   }
   if (ownType === undefined) reply.type((writer ? negotiated : offer.fallback).header)
-  sendItems(
-    exchange,
-    value,
-    valueEncoder(exchange, writer ?? offer.fallback),
-    type === EVENT_STREAM,
-  )
+  const encoder = valueEncoder(exchange, writer ?? offer.fallback)
+  sendItems(exchange, value, isClassic(value) ? chunksOr(encoder) : encoder, type === EVENT_STREAM)
   return true
 }
 
 /** @param hasOwnType whether the app has set a type, as it would for text that it wrote itself */
 function givesValues(value: object, hasOwnType: boolean): boolean {
   if (!hasPipe(value)) return isIterable(value) && !ArrayBuffer.isView(value)
-  const objectMode = objectModeOf(value)
-  if (isIterable(value)) return !hasOwnType || objectMode !== false
-  return objectMode ?? !hasOwnType
+  if (isIterable(value) && !hasOwnType) return true
+  return modesOf(value).objectMode !== false
 }
 
 function sendItems(exchange: Exchange, items: object, encoder: Encoder, isLive: boolean): void {

@@ -4,7 +4,7 @@ import { finished, PassThrough, Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { andThen, type Eventually, isPending } from '../../lib/support/eventually.js'
 import type { Fields } from '../../lib/support/objects.js'
-import { hasPipe, isIterable } from './kinds.js'
+import { hasPipe, isIterable, modesOf } from './kinds.js'
 
 type Next = IteratorResult<unknown>
 
@@ -40,13 +40,15 @@ export class Source {
   /** An old Node stream has no iterator, and may begin to flow without waiting for a reader. */
   listen(): this {
     const origin = this.#origin
-    if (!hasPipe(origin) || isIterable(origin as object)) return this
+    if (this.#adapter || !hasPipe(origin) || isIterable(origin as object)) return this
     const adapter = (this.#adapter = new PassThrough({ objectMode: true }))
     const fail = (error?: Error | null): unknown => error && adapter.destroy(error)
     adapter.on('error', () => {})
     finished(origin, { writable: false }, fail)
     origin.pipe(adapter)
     fail(this.#failure)
+    if (origin.readable === false)
+      fail(new Error('restmap: the stream had ended before it could be read.'))
     return this
   }
 
@@ -93,9 +95,8 @@ export class Source {
 
   /** Whether nobody has begun to read it, as far as can be told. */
   get isDropped(): boolean {
-    const { locked, readableFlowing = null } = this.#origin as Partial<Readable & ReadableStream>
     if (this.#iterator) return this.#first !== undefined && !this.isEmpty
-    return !locked && readableFlowing === null
+    return !(this.#origin as ReadableStream).locked && modesOf(this.#origin).flowing === null
   }
 
   /** Gives no more, as if it had come to its end. */

@@ -8,10 +8,15 @@ import { gzipSync } from 'node:zlib'
 import cookie from '@fastify/cookie'
 import t from 'tap'
 import { conditional, Conflict, pooled } from 'restmap'
-import { build, call, gate, listen, raw, thrower, until } from '../../helpers.js'
+import { build, call, gate, listen, raw, sleep, thrower, until } from '../../helpers.js'
 
 t.test("HTTP/1's headers are dropped from every response over HTTP/2", async (t) => {
-  const headers = { 'Keep-Alive': 'timeout=5', 'transfer-encoding': 'chunked', te: 'gzip' }
+  const headers = {
+    'Keep-Alive': 'timeout=5',
+    'transfer-encoding': 'chunked',
+    te: 'gzip',
+    etag: ['a', 'b'],
+  }
   const giving = (result) => ({ get: ({ reply }) => (reply.headers(headers), result(reply)) })
   const map = {
     '/value': giving(() => ({ a: 1 })),
@@ -87,6 +92,11 @@ t.test('a guard that returns the reply from setting something goes on', async (t
 t.test('a guard that will answer later still stops the request', async (t) => {
   for (const before of [
     ({ reply }) => reply.page(),
+    ({ reply }) => (
+      reply.clearCookie('a').type('text/html'),
+      setImmediate(() => reply.send('page')),
+      reply
+    ),
     ({ reply }) => (reply.unsignCookie('a'), setImmediate(() => reply.send('page')), reply),
   ]) {
     const app = await build(t, { '/': { filters: [{ before }], get: () => t.fail('it ran') } })
@@ -173,4 +183,68 @@ t.test('a plugin that wraps the handler may catch its error', async (t) => {
 t.test('a value with a key of a stream or a buffer is rendered all the same', async (t) => {
   const app = await build(t, { '/': { get: () => ({ pipe() {}, buffer: new ArrayBuffer(1) }) } })
   t.equal((await call(app, 'GET /')).body, '{"buffer":{}}')
+})
+
+t.test(
+  'a rescue handler that sets a header answers by itself only if it returns the reply on purpose',
+  async (t) => {
+    const app = await build(t, {
+      '/arrow': thrower(new Conflict()),
+      '/later': thrower(new RangeError()),
+    })
+    app.rescue(Conflict, (_, { reply }) => reply.header('a', 'b'))
+    app.rescue(RangeError, (_, { reply }) => {
+      reply.header('a', 'b')
+      setImmediate(() => reply.code(402).send('page'))
+      return reply
+    })
+    t.match(await call(app, 'GET /arrow'), { statusCode: 409, headers: { a: 'b' } })
+    t.match(await call(app, 'GET /later'), { statusCode: 402, body: 'page' })
+  },
+)
+
+t.test(
+  'a value that cannot be rendered rolls back, and frees its instance even if the rescue fails too',
+  async (t) => {
+    const seen = []
+    class Rows {
+      static filters = [
+        { around: (_, next) => next().catch((error) => (seen.push('rollback'), error)) },
+      ]
+      get({ reply }) {
+        return reply.send({ a: 1 })
+      }
+    }
+    const pool = pooled(Rows)
+    const app = await build(t, { '/': pool })
+    app.addRenderer('text/csv', (rows) => rows.join())
+    app.rescue(Error, (_, { reply }) => reply.send({ sorry: true }))
+    t.equal((await call(app, 'GET /', { accept: 'text/csv' })).statusCode, 500)
+    await until(() => pool.stats.idle === 1)
+    t.strictSame(seen, ['rollback'])
+  },
+)
+
+t.test('a preSerialization hook sees a value with a field named pipe', async (t) => {
+  const app = await build(t, { '/': { get: () => ({ pipe: 'copper' }) } })
+  app.addHook('preSerialization', async (_request, _reply, data) => ({ data }))
+  t.equal((await call(app, 'GET /')).body, '{"data":{"pipe":"copper"}}')
+})
+
+t.test('an old stream loses nothing to a slow filter, and its own text stays text', async (t) => {
+  const emitting = (...items) => ({
+    schemas: { get: { yields: true } },
+    filters: [{ after: () => sleep(5) }],
+    get() {
+      const stream = Object.assign(new Stream(), { readable: true })
+      setImmediate(() => (items.forEach((item) => stream.emit('data', item)), stream.emit('end')))
+      return stream
+    },
+  })
+  const app = await build(t, {
+    '/values': emitting({ a: 1 }),
+    '/text': emitting('[', '{"a":1}', ']'),
+  })
+  for (const path of ['/values', '/text'])
+    t.equal((await call(app, `GET ${path}`)).body, '[{"a":1}]')
 })

@@ -2,7 +2,7 @@
 // imports no plugin, and no folders import each other in a circle.
 const LAYERS = [
   ['index\\.ts', 'lib/client/'],
-  ['plugins/create-app\\.ts'],
+  ['plugins/create-app\\.ts', 'plugins/inject-fetch\\.ts'],
   ['plugins/restmap\\.ts', 'plugins/keep-ticks-fast\\.ts'],
   ['plugins/openapi/'],
   ['plugins/xml/', 'plugins/authorize/'],

@@ -8,6 +8,7 @@ export { rescue, type RescueOptions } from './plugins/rescue.js'
 export { xml, type XmlOptions } from './plugins/xml/index.js'
 
 export { conditional } from './plugins/conditional.js'
+export { injectFetch } from './plugins/inject-fetch.js'
 export { fromXml, toXml } from './plugins/xml/convert.js'
 export { serverEvent, type ServerEvent } from './plugins/streams/events.js'
 export type { Context, Principal, State } from './lib/map/context.js'

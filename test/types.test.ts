@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs'
+import { readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import t from 'tap'
 import { typeErrors } from './compile.js'
@@ -53,16 +53,51 @@ cases.push(
     /cancel: it is no method/,
   ],
   ["resourceMap({ '/a/{id}': { get: ({ principal }) => Object.keys(principal) } })", /undefined/],
+  [
+    "resourceMap({ '/a': { schemas: { get: { response: z.object({ n: z.number() }) } }, get: () => ({ n: Buffer.from('') }) } })",
+    /get: 'n' in the result/,
+  ],
+  [
+    "resourceMap({ filters: [], '/a': { filters: [], '/b': { schemas: { get: { response: z.string() } }, get: () => 1 } } })",
+    /get: the result does not fit/,
+  ],
+  [
+    `const body = z.object({ title: z.string() }); ${HOLDERS.class('{ update: { body, patchBody: body.partial() } }', 'update(_: Context<{ id: string }, typeof body>) {}')}`,
+    /update: 'title' in body/,
+  ],
 )
+
+/** Mistakes that could set off others, and the one thing that is said of each. */
+const SINGLE = [
+  [
+    "resourceMap({ '/a/{id}': { get: ({ params }) => params.id, psot: ({ params }) => params.id } })",
+    "the key 'psot' is no action or declaration",
+  ],
+  [
+    "resourceMap({ '/a': { index: () => [], shwo: ({ params }) => params.id } })",
+    "the key 'shwo' is no action or declaration",
+  ],
+  [
+    "resourceMap({ '/ok/{id}': { get: ({ params }) => params.id }, '/a': { schemas: { show: { response: z.object({ title: z.string(), note: z.string().optional() }) } }, show: ({ params }) => ({ titel: params.id }) } })",
+    "show: 'title' in the result does not fit 'response'",
+  ],
+  [
+    `const mine = z.object({ title: z.string() }); ${HOLDERS.pooled('{ post: { parms: mine } }', 'post(_: Context<typeof mine>) {}')}`,
+    "post: its schemas have the unknown key 'parms'",
+  ],
+  [
+    `const mine = z.object({ title: z.string() }); ${HOLDERS.class('{ craete: { params: mine } }', 'create(_: Context<typeof mine>) {}')}`,
+    "schemas: 'craete' is no action",
+  ],
+]
 
 const file = join(t.testdir(), 'mistakes.ts')
 const imports =
   "import { Type } from 'typebox'; import { z } from 'zod'; import { type Context, pooled, resourceMap } from 'restmap'"
-writeFileSync(file, [imports, ...cases.map(([code]) => `{ ${code} }`)].join('\n'))
-const errors = typeErrors([
-  file,
-  ...['map', 'released', 'resource-map'].map((name) => `test/types/${name}.ts`),
-])
+writeFileSync(file, [imports, ...[...cases, ...SINGLE].map(([code]) => `{ ${code} }`)].join('\n'))
+const sound = readdirSync('test/types', { recursive: true }).filter((name) => name.endsWith('.ts'))
+const errors = typeErrors([file, ...sound.map((name) => `test/types/${name}`)])
+const errorsOf = (index) => errors.filter((error) => error.includes(`mistakes.ts(${index + 2},`))
 
 t.test('what should compile does', async (t) => {
   t.strictSame(
@@ -73,9 +108,13 @@ t.test('what should compile does', async (t) => {
 
 t.test('each mistake does not, and the message names the key at fault', async (t) => {
   for (const [index, [code, message]] of cases.entries())
-    t.match(
-      errors.filter((error) => error.includes(`mistakes.ts(${index + 2},`)).join(),
-      message,
-      code,
-    )
+    t.match(errorsOf(index).join(), message, code)
+})
+
+t.test('one mistake is one error of one line, which starts with what is wrong', async (t) => {
+  for (const [index, [code, sentence]] of SINGLE.entries()) {
+    const [error, ...others] = errorsOf(cases.length + index)
+    t.match(error, `TS2741: Property '"${sentence}"' is missing`, code)
+    t.strictSame([error.trim().split('\n').length, others], [1, []], code)
+  }
 })

@@ -1,5 +1,3 @@
-import { fileURLToPath } from 'node:url'
-import fastifyStatic from '@fastify/static'
 import swagger from '@fastify/swagger'
 import swaggerUi from '@fastify/swagger-ui'
 import { LogController } from 'fastify'
@@ -11,6 +9,7 @@ import type { Database } from './db/database.js'
 import type { Gateway } from './gateway.js'
 import { logMailer, type Mailer } from './mail/mailer.js'
 import { outbox } from './mail/outbox.js'
+import { page } from './page.js'
 import { Products } from './resources/products.js'
 import { Purchases } from './resources/purchases.js'
 import { salesColumns, salesReport } from './resources/sales-report.js'
@@ -41,6 +40,10 @@ const map = resourceMap({
   '/purchases': Purchases,
   '/session': Session,
 })
+const reportMap = resourceMap({ '/reports/sales': salesReport })
+
+/** All that a client needs to know: `createClient<Shop>(url)`. */
+export type Shop = typeof map & typeof reportMap
 
 export async function buildApp(options: ShopOptions) {
   const { db, databaseFile, gateway, mailer, mailIntervalMs = 5000, logger } = options
@@ -65,10 +68,7 @@ export async function buildApp(options: ShopOptions) {
     },
   })
   await app.register(swaggerUi, { routePrefix: '/docs' })
-  await app.register(fastifyStatic, {
-    root: fileURLToPath(new URL('public', import.meta.url)),
-    wildcard: false,
-  })
+  await app.register(page)
 
   await app.register(basicAuth, { realm: 'shop', optional: true, verify: verifyLogin(db) })
   await app.register(authorize, { roles })
@@ -79,7 +79,7 @@ export async function buildApp(options: ShopOptions) {
   // A scope of its own, so that only the report offers CSV.
   await app.register(async (reports) => {
     reports.addRenderer('text/csv', csv(salesColumns), { extension: 'csv' })
-    reports.resources(resourceMap({ '/reports/sales': salesReport }))
+    reports.resources(reportMap)
   })
 
   await app.register(outbox, { mailer: mailer ?? logMailer(app.log), intervalMs: mailIntervalMs })

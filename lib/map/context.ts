@@ -19,7 +19,11 @@ type Schema =
   | { type: 'object'; properties: object }
   | { type: 'array'; items: object }
 
-type Resolve<T> = [T] extends [Schema] ? Infer<T> : T
+/**
+ * `Required` changes nothing. It makes TypeScript 5.9 compare two contexts by their `params`, where it
+ * would compare their type arguments and find that a schema is not like `Fields`.
+ */
+type Resolve<T> = [Required<T>, T] extends [unknown, Schema] ? Infer<T> : T
 
 /**
  * What an action, a filter, an ownership rule and a rescue handler are given. Each type argument

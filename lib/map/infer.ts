@@ -1,38 +1,34 @@
-// The type of the values that a schema lets through.
+// The types of the values that a schema takes and gives. For an object whose `page` has a default:
+//
+//   InferInput   { page?: number }   what a caller sends, or a result holds
+//   Infer        { page: number }    what the action gets
 
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 
 export type Flatten<T> = { [K in keyof T]: T[K] } & {}
 
-export type Infer<S> = S extends StandardSchemaV1
-  ? StandardSchemaV1.InferOutput<S>
-  : S extends { static: infer Static; params: unknown[] } // TypeBox before 1.0
-    ? Static
-    : FromJson<S> | (S extends { nullable: true } ? null : never)
+export type Get<T, Key> = Key extends keyof T ? T[Key] : undefined
 
-/** What a result must hold. It is not run through the schema, so this is what the schema takes. */
-export type InferResult<S> = S extends { _zod: { input: infer Input } } // cheaper to compile than the standard's way
+export type Infer<S> = S extends StandardSchemaV1 ? StandardSchemaV1.InferOutput<S> : FromJson<S>
+
+/** `Hidden` is the mark of the fields to leave out. Only the type of a JSON Schema shows one. */
+export type InferInput<S, Hidden> = S extends { _zod: { input: infer Input } } // cheaper to compile than the standard's way
   ? Input
   : '~standard' extends keyof S
     ? S['~standard' & keyof S] extends { types?: { input: infer Input } | undefined }
       ? Input
       : unknown
-    : S extends { properties: infer P }
-      ? [Defaulted<P> | Secret<P>] extends [never]
-        ? Infer<S>
-        : Loosen<Infer<S>, Defaulted<P> | Secret<P>>
-      : Infer<S>
+    : FromJson<S, Hidden>
 
-type Secret<P> = { [K in keyof P]: P[K] extends { writeOnly: true } ? K : never }[keyof P]
+/** What a result must hold. It is not run through the schema, so this is what the schema takes. */
+export type InferResult<S> = InferInput<S, { writeOnly: true }>
 
 /** As `Infer`, where no default fills in an absent key. */
 export type InferPatch<S> = Loosen<
   Infer<S>,
   S extends StandardSchemaV1
     ? MayLack<StandardSchemaV1.InferInput<S>>
-    : S extends { properties: infer P }
-      ? Defaulted<P>
-      : never
+    : Marked<Get<S, 'properties'>, { default: unknown }>
 >
 
 type Loosen<T, Keys> = T extends unknown
@@ -41,32 +37,40 @@ type Loosen<T, Keys> = T extends unknown
 
 type MayLack<T> = { [K in keyof T]-?: undefined extends T[K] ? K : never }[keyof T]
 
-type Defaulted<P> = { [K in keyof P]: P[K] extends { default: unknown } ? K : never }[keyof P]
+type Marked<P, Mark> = { [K in keyof P]: P[K] extends Mark ? K : never }[keyof P]
 
-type FromJson<S> = S extends { const: infer Value }
+/** The schema's input if a mark is `Hidden`, and else its output. */
+type FromJson<S, Hidden = never> = S extends { static: infer Static; params: unknown[] } // TypeBox before 1.0
+  ? Static
+  : ByKeyword<S, Hidden> | (S extends { nullable: true } ? null : never)
+
+type Part<S, Hidden> = [Hidden] extends [never] ? Infer<S> : InferInput<S, Hidden>
+
+type ByKeyword<S, Hidden> = S extends { const: infer Value }
   ? Value
   : S extends { enum: readonly (infer Value)[] }
     ? Value
-    : S extends { type: infer Type }
-      ? OfType<Type extends readonly (infer Each)[] ? Each : Type, S>
-      : S extends { anyOf: readonly (infer Each)[] } | { oneOf: readonly (infer Each)[] }
-        ? Infer<Each>
-        : S extends { allOf: infer Parts }
-          ? AllOf<Parts>
-          : unknown
+    : [S, { readOnly: true }] extends [{ format: 'binary' }, Hidden] // a file that a caller sends
+      ? Blob
+      : S extends { type: infer Type }
+        ? OfType<Type extends readonly (infer Each)[] ? Each : Type, S, Hidden>
+        : S extends { anyOf: readonly (infer Each)[] } | { oneOf: readonly (infer Each)[] }
+          ? Part<Each, Hidden>
+          : AllOf<Get<S, 'allOf'>, Hidden>
 
-type AllOf<Parts> = Parts extends readonly [infer First, ...infer Rest]
-  ? Infer<First> & AllOf<Rest>
+type AllOf<Parts, Hidden> = Parts extends readonly [infer First, ...infer Rest]
+  ? Part<First, Hidden> & AllOf<Rest, Hidden>
   : unknown
 
-type OfType<Type, S> = Type extends 'object'
-  ? ObjectOf<S>
+type OfType<Type, S, Hidden> = Type extends 'object'
+  ? S extends { properties: infer P }
+    ? Flatten<
+        ObjectOf<P, Exclude<keyof P, Marked<P, Hidden>>, Present<S, P, Hidden>, Hidden> &
+          Unlisted<S, Hidden>
+      >
+    : Record<string, Part<OtherKeys<S>, Hidden>>
   : Type extends 'array'
-    ? (S extends { items: infer Item }
-        ? Item extends readonly unknown[]
-          ? unknown
-          : Infer<Item>
-        : unknown)[]
+    ? Part<Get<S, 'items'>, Hidden>[]
     : Type extends keyof Scalars
       ? Scalars[Type]
       : unknown
@@ -79,20 +83,29 @@ interface Scalars {
   null: null
 }
 
-type ObjectOf<S> = S extends { properties: infer P }
-  ? Flatten<
-      { -readonly [K in keyof P & Present<S, P>]: Infer<P[K]> } & {
-        -readonly [K in Exclude<keyof P, Present<S, P>>]?: Infer<P[K]>
-      }
-    >
-  : Record<
-      string,
-      S extends { patternProperties: infer P }
-        ? Infer<P[keyof P]>
-        : S extends { additionalProperties: infer Other }
-          ? Infer<Other>
-          : unknown
-    >
+type OtherKeys<S> = S extends { patternProperties: infer P }
+  ? P[keyof P]
+  : Get<S, 'additionalProperties'>
 
-/** The keys that are required, or that a default fills in. */
-type Present<S, P> = (S extends { required: readonly (infer Key)[] } ? Key : never) | Defaulted<P>
+type ObjectOf<P, Keys extends keyof P, Required, Hidden> = {
+  -readonly [K in Keys & Required]: Part<P[K], Hidden>
+} & {
+  -readonly [K in Exclude<Keys, Required>]?: Part<P[K], Hidden>
+}
+
+/** An input may have keys beside its `properties`, if one of these keywords can declare them. */
+type Unlisted<S, Hidden> = [Hidden] extends [never]
+  ? unknown
+  : [Exclude<S[keyof S & OpenKeyword], false>] extends [never]
+    ? unknown
+    : Record<string, unknown>
+
+type OpenKeyword =
+  `${'additional' | 'pattern'}Properties` | `${'all' | 'any' | 'one'}Of` | '$ref' | 'if'
+
+/** A key with a default may be missing from the input, and is always in the output. */
+type Present<S, P, Hidden> = [Hidden] extends [never]
+  ? RequiredKeys<S> | Marked<P, { default: unknown }>
+  : Exclude<RequiredKeys<S>, Marked<P, { default: unknown }>>
+
+type RequiredKeys<S> = S extends { required: readonly (infer Key)[] } ? Key : never

@@ -1,25 +1,25 @@
 // The type of a resource map. It is a mapped type all the way down, so that TypeScript infers the
 // map from its argument while it gives each action the template and schemas around it.
+//
+//   { '/users/{id}': { get } }   ─►   get: (context: Context<{ id: string }>) => unknown
 
 import type { FastifyInstance, RouteShorthandOptions } from 'fastify'
 import type { Pooled } from '../../plugins/pool/pooled.js'
 import type { ActionName } from '../map/actions.js'
 import type { Context } from '../map/context.js'
 import type { Filter } from '../map/filter.js'
-import type { Flatten, Infer, InferPatch } from '../map/infer.js'
+import type { Flatten, Get, Infer, InferPatch } from '../map/infer.js'
 import type { ErrorMatcher, RescueHandler } from '../map/rescue-table.js'
 
 export type Variables<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
   ? (Name extends `+${infer Bare}` ? Bare : Name) | Variables<Rest>
   : never
 
-export type Get<T, Key> = Key extends keyof T ? T[Key] : undefined
-
 /** The names of a resource's custom actions. */
 export type Custom<Resource> = Resource extends { actions: infer Table } ? keyof Table : never
 
 /** The variables of an action's whole template. */
-export type VariablesOf<Resource, Path, Name> =
+type VariablesOf<Resource, Path, Name> =
   | Variables<Path>
   | (Name extends 'show' | 'update' | 'destroy'
       ? Get<Resource, 'key'> extends string
@@ -27,29 +27,28 @@ export type VariablesOf<Resource, Path, Name> =
         : 'id'
       : Variables<RouteOf<Resource, Name>>)
 
+/** The method and template of a custom action. */
 export type RouteOf<Resource, Name> = Name extends ActionName
   ? undefined
   : Get<Get<Resource, 'actions'>, Name>
 
-/** Whether an action answers PATCH. */
-export type Patches<Resource, Name> = Name extends 'update' | 'patch'
+type AnswersPatch<Resource, Name> = Name extends 'update' | 'patch'
   ? true
   : RouteOf<Resource, Name> extends `PATCH ${string}`
     ? true
     : false
 
-/** What the schemas let through. An action that answers PATCH may find its defaults absent. */
-type Checked<Schemas, IsPatch, Params = Get<Schemas, 'params'>> =
-  Get<Schemas, 'patch'> extends object
-    ? Infer<Params> | InferPatch<Get<Schemas, 'patch'>>
-    : IsPatch extends true
-      ? InferPatch<Params>
-      : Infer<Params>
+/** What `Schema` lets through, or `Patch` in its place. On PATCH, a default may be absent. */
+type Checked<Schema, Patch, IsPatch> = Patch extends object
+  ? Infer<Schema> | InferPatch<Patch>
+  : IsPatch extends true
+    ? InferPatch<Schema>
+    : Infer<Schema>
 
 /** Without a params schema, any other key may have been sent. */
-export type ParamsOf<Names extends string, Schemas, IsPatch> =
+type ParamsOf<Names extends string, Schemas, IsPatch> =
   Get<Schemas, 'params'> extends object
-    ? WithPath<Checked<Schemas, IsPatch>, Names>
+    ? WithPath<Checked<Get<Schemas, 'params'>, Get<Schemas, 'patch'>, IsPatch>, Names>
     : Flatten<Record<Names, string> & BodyFields<BodyOf<Schemas>, Names>> & Record<string, unknown>
 
 type BodyFields<Body, Names extends string> =
@@ -60,13 +59,18 @@ type WithPath<Params, Names extends string> = Params extends unknown
   : never
 
 export type BodyOf<Schemas> =
-  Get<Schemas, 'body'> extends object ? Infer<Get<Schemas, 'body'>> : unknown
+  Get<Schemas, 'body'> extends object
+    ? Checked<Get<Schemas, 'body'>, Get<Schemas, 'patchBody'>, false>
+    : unknown
+
+export type ActionParams<Resource, Path, Name, Schemas> = ParamsOf<
+  VariablesOf<Resource, Path, Name> & string,
+  Schemas,
+  AnswersPatch<Resource, Name>
+>
 
 type Action<Resource, Path, Name, Schemas = Get<Get<Resource, 'schemas'>, Name>> = (
-  context: Context<
-    ParamsOf<VariablesOf<Resource, Path, Name> & string, Schemas, Patches<Resource, Name>>,
-    BodyOf<Schemas>
-  >,
+  context: Context<ActionParams<Resource, Path, Name, Schemas>, BodyOf<Schemas>>,
 ) => unknown
 
 interface Declarations<Name> {
@@ -106,11 +110,14 @@ type Slot<Inner, Key, Value, Path extends string> = Key extends
       : Path extends ''
         ? string extends Key
           ? Mapped<Inner, '/'>
-          : `restmap: "${Key & string}" is no template. Start it with "/"`
-        : Key extends ActionName | Custom<Value>
-          ? Action<Value, Path, Key>
-          : Key extends keyof Declarations<never>
-            ? Declarations<ActionName | Custom<Value>>[Key]
-            : `restmap: "${Key & string}" is no action or declaration`
+          : `restmap: '${Key & string}' is no template. Start it with '/'`
+        : Key extends keyof Declarations<never>
+          ? Declarations<ActionName | Custom<Value>>[Key]
+          : Misspelt<Key, Value> & Action<Value, Path, Key>
+
+/** A misspelt action still gets its context, or the compiler would also complain of its argument. */
+type Misspelt<Key, Resource> = Key extends ActionName | Custom<Resource>
+  ? unknown
+  : `restmap: '${Key & string}' is no action or declaration`
 
 export type ResourceMap<Map> = Entry<Map, ''>

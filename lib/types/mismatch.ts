@@ -1,112 +1,86 @@
 // Where a value's type does not fit a schema's, as the dotted path of the key at fault, or `never`.
-// It is as lenient as the response is: extra fields are dropped, and a Date is written as text.
+//
+//   Mismatch<{ lines: { qty: string }[] }, { lines: { qty: number }[] }>   ─►   'lines[].qty'
+//
+// It is as lenient as the response is: extra fields are dropped, and a Date or bytes go out as text.
 
-type IsAny<T> = 0 extends 1 & T ? true : false
-type Join<Path extends string, Key> = Path extends ''
-  ? `${Key & (string | number)}`
-  : `${Path}.${Key & (string | number)}`
+import type { Get } from '../map/infer.js'
 
-export type Mismatch<Value, Wanted, Path extends string = '', Depth extends unknown[] = []> = [
-  Value,
-] extends [Wanted]
+/** The second counts only if there is no first, since one mistake often causes others. */
+export type FirstOf<First, Second> = [First] extends [never] ? Second : First
+
+type Join<Path, Key> = `${Path extends '' ? '' : `${Path & string}.`}${Key & (string | number)}`
+
+/** `Depth` has an item for each level, so that the search of a recursive type ends. */
+export type Mismatch<Value, Wanted, Path = '', Depth extends 0[] = []> = [Value] extends [Wanted]
   ? never
-  : IsAny<Value> extends true
+  : Depth['length'] extends 8
     ? never
-    : Depth['length'] extends 8
-      ? never
-      : EachMismatch<Value, Wanted, Path, [...Depth, 0]>
+    : EachMismatch<Value, Wanted, Path, [...Depth, 0]>
 
-type EachMismatch<
-  Value,
-  Wanted,
-  Path extends string,
-  Depth extends unknown[],
-> = Value extends Wanted
+type EachMismatch<Value, Wanted, Path, Depth extends 0[]> = Value extends
+  Wanted | (string extends Wanted ? Uint8Array | bigint : never)
   ? never
   : Value extends { toJSON(): infer Json }
     ? Mismatch<Json, Wanted, Path, Depth>
-    : Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
+    : Value extends List<infer Item>
       ? [ItemOf<Wanted>] extends [never]
         ? Path
-        : Mismatch<Item, ItemOf<Wanted>, `${Path}[]`, Depth>
+        : Mismatch<Item, ItemOf<Wanted>, `${Path & string}[]`, Depth>
       : Value extends object
-        ? Nearest<
-            Branches<Value, Exclude<Extract<Wanted, object>, readonly unknown[]>, Path, Depth>,
-            Path
-          >
-        : FitsLoosely<Value, Wanted> extends true
-          ? never
-          : Path
+        ? UnlessOneFits<ByBranch<Value, ObjectsOf<Wanted>, Path, Depth>, Path>
+        : [Extract<Wanted, MayHold<Value>>] extends [never]
+          ? Path
+          : never
 
-type ItemOf<Wanted> = Wanted extends readonly (infer Item)[] | ReadonlySet<infer Item>
-  ? Item
-  : never
+type List<Item> = readonly Item[] | ReadonlySet<Item>
+type ItemOf<Wanted> = Wanted extends List<infer Item> ? Item : never
+type ObjectsOf<Wanted> = Exclude<Extract<Wanted, object>, readonly unknown[]>
 
 /** A method's `'cat'` is widened to `string`, so a wide type may hold a literal that fits. */
-type FitsLoosely<Value, Wanted> = Value extends bigint
-  ? string extends Wanted
-    ? true
-    : false
-  : Value extends boolean
-    ? [Extract<Wanted, boolean>] extends [never]
-      ? false
-      : true
-    : string extends Value
-      ? [Extract<Wanted, string>] extends [never]
-        ? false
-        : Value extends string
-          ? true
-          : false
-      : number extends Value
-        ? [Extract<Wanted, number>] extends [never]
-          ? false
-          : true
-        : false
+type MayHold<Value> = Value extends boolean
+  ? boolean
+  : string extends Value
+    ? string
+    : number extends Value
+      ? number
+      : never
 
-/** For each object that is wanted, its mismatches in a box. */
-type Branches<Value, Wanted, Path extends string, Depth extends unknown[]> = Wanted extends unknown
+/** A tuple of mismatches for each branch of a union. The tuple keeps a `never` from vanishing. */
+type ByBranch<Value, Wanted, Path, Depth extends 0[]> = Wanted extends unknown
   ? [
       string extends keyof Wanted
-        ? [Wanted[keyof Wanted]] extends [never]
-          ? never // zod's type for an object with no keys
-          : | {
-                [Key in keyof Value]-?: Mismatch<
-                  Value[Key],
-                  Wanted[Key & keyof Wanted] | undefined,
-                  Join<Path, Key>,
-                  Depth
-                >
-              }[keyof Value]
-            | KeyMismatches<Value, Listed<Wanted>, Path, Depth>
-        : KeyMismatches<Value, Wanted, Path, Depth> | Join<Path, Unmatched<Value, Wanted>>,
+        ? OpenMismatches<Value, Wanted, Path, Depth>
+        : FirstOf<KeyMismatches<Value, Wanted, Path, Depth>, Join<Path, AllMissing<Value, Wanted>>>,
     ]
   : never
 
-type KeyMismatches<Value, Wanted, Path extends string, Depth extends unknown[]> = {
-  [Key in keyof Wanted]-?: Mismatch<
-    Key extends keyof Value ? Value[Key] : undefined,
-    Wanted[Key],
-    Join<Path, Key>,
-    Depth
-  >
+type UnlessOneFits<Branches, Path> = [Branches] extends [never]
+  ? Path
+  : [Extract<Branches, [never]>] extends [never]
+    ? Branches[0 & keyof Branches]
+    : never
+
+type KeyMismatches<Value, Wanted, Path, Depth extends 0[]> = {
+  [Key in keyof Wanted]-?: Mismatch<Get<Value, Key>, Wanted[Key], Join<Path, Key>, Depth>
 }[keyof Wanted]
 
-/** The keys that an open object names. */
-type Listed<T> = { [Key in keyof T as string extends Key ? never : Key]: T[Key] }
+/** For an object that takes any key. One whose values are `never` is zod's object with no keys. */
+type OpenMismatches<Value, Wanted, Path, Depth extends 0[]> = [Wanted[keyof Wanted]] extends [never]
+  ? never
+  : | KeyMismatches<
+        Value,
+        { [Key in keyof Value]: Wanted[Key & keyof Wanted] | undefined },
+        Path,
+        Depth
+      >
+    | KeyMismatches<Value, NamedKeys<Wanted>, Path, Depth>
+
+type NamedKeys<T> = { [Key in keyof T as string extends Key ? never : Key]: T[Key] }
 
 /** Even if every key is optional, a value with none of them would go out as `{}`. */
-type Unmatched<Value, Wanted> = [keyof Value] extends [never]
+type AllMissing<Value, Wanted> = [keyof Value] extends [never]
   ? never
   : [keyof Value & keyof Wanted] extends [never]
     ? keyof Wanted
     : never
-
-type Nearest<Boxes, Path> = [Boxes] extends [never]
-  ? Path
-  : true extends Fits<Boxes>
-    ? never
-    : Boxes extends [infer Paths]
-      ? Paths
-      : never
-
-type Fits<Box> = Box extends [never] ? true : false

@@ -1,4 +1,7 @@
-// The checks of `resourceMap`. Each mistake becomes a sentence that the compiler then shows.
+// The checks of `resourceMap`. Each mistake becomes a sentence that the compiler then shows:
+//
+//   { schemas: { show: { response: book } }, show: () => ({ titel }) }
+//     ─►  Property "show: 'title' in the result does not fit 'response'" is missing in type …
 
 import type { FastifyReply } from 'fastify'
 import type { Pooled } from '../../plugins/pool/pooled.js'
@@ -6,31 +9,21 @@ import type { ServerEvent } from '../../plugins/streams/events.js'
 import type { ActionName } from '../map/actions.js'
 import type { Context } from '../map/context.js'
 import type { ActionSchemas } from '../map/declarations.js'
-import type { Infer, InferResult } from '../map/infer.js'
-import type {
-  BodyOf,
-  Custom,
-  Get,
-  ParamsOf,
-  Patches,
-  ResourceMap,
-  Variables,
-  VariablesOf,
-} from './map-types.js'
-import type { Mismatch } from './mismatch.js'
+import type { Get, Infer, InferResult } from '../map/infer.js'
+import type { ActionParams, BodyOf, Custom, ResourceMap, Variables } from './map-types.js'
+import type { FirstOf, Mismatch } from './mismatch.js'
 
 type Text = string | number
-type Named<What extends string, Path> = Path extends '' ? What : `"${Path & string}" in ${What}`
+type Where<What extends string, Path> = Path extends '' ? What : `'${Path & string}' in ${What}`
 
-/** What is sent as it is, or is no result at all. An object with a `name` and a `message` is one. */
+/** What is sent as it is, or is no result at all. */
 type Unchecked<Result> = Result extends
   void | Uint8Array | ArrayBuffer | Blob | Response | FastifyReply
   ? true
-  : Result extends Error
-    ? 'stack' extends keyof Result
-      ? true
-      : false
-    : false
+  : IsError<Result>
+
+/** A record with a `name` and a `message` would pass for an Error, but for its `stack`. */
+export type IsError<T> = [T, 'stack'] extends [Error, keyof T] ? true : false
 
 type ResultMistake<Result, Schemas> =
   Result extends Promise<infer Inner>
@@ -43,22 +36,22 @@ type ResultMistake<Result, Schemas> =
           ? Result extends (AsyncIterable<infer Each> | Iterable<infer Each>) & object
             ? Item extends true
               ? never
-              : `${Named<'an item', Mismatch<DataOf<Each>, InferResult<Item>>>} does not fit "yields"`
-            : 'under "yields", the result must be a generator, a stream or a list'
+              : `${Where<'an item', Mismatch<DataOf<Each>, InferResult<Item>>>} does not fit 'yields'`
+            : "under 'yields', the result must be a generator, a stream or a list"
           : Result extends AsyncIterable<infer Chunk>
             ? [Chunk] extends [string | Uint8Array]
               ? never
               : unknown extends Chunk
                 ? never
-                : 'a stream of values needs "yields" in place of "response"'
-            : `${Named<'the result', Mismatch<Result, InferResult<Get<Schemas, 'response'>>>>} does not fit "response"`
+                : "a stream of values needs 'yields' in place of 'response'"
+            : `${Where<'the result', Mismatch<Result, InferResult<Get<Schemas, 'response'>>>>} does not fit 'response'`
 
-type DataOf<Item> = Item extends ServerEvent<infer Data> ? Data : Item
+export type DataOf<Item> = Item extends ServerEvent<infer Data> ? Data : Item
 
 type KeysOf<T> = T extends unknown ? keyof T : never
 
 /** The keys for which a method claims more than it is given. */
-type Overclaimed<Given, Claimed> = string extends keyof Claimed
+type KeysNotGiven<Given, Claimed> = string extends keyof Claimed
   ? never
   : [Given] extends [Claimed]
     ? string extends keyof Given
@@ -100,7 +93,7 @@ type IsOpaque<Schema> = Schema extends object
   : false
 
 /** A base class may give its `schemas` a type that hides what is in them. */
-type IsWide<Table> = Table extends undefined
+export type IsWide<Table> = Table extends undefined
   ? false
   : string extends keyof Table
     ? true
@@ -113,44 +106,40 @@ type IsWide<Table> = Table extends undefined
 type ContextMistake<Claimed, Resource, Path, Name, Schemas> = 0 extends 1 & Claimed
   ? never
   : | (Claimed extends { params: infer Params }
-        ? true extends IsOpaque<Get<Schemas, 'params'> | Get<Schemas, 'body'>>
+        ? true extends IsOpaque<Get<Schemas, 'params' | 'body' | 'patchBody'>>
           ? never
-          : `${Named<'params', Overclaimed<ParamsOf<VariablesOf<Resource, Path, Name> & string, Schemas, Patches<Resource, Name>>, Params>>} is not what the template and the schema give`
+          : `${Where<'params', KeysNotGiven<ActionParams<Resource, Path, Name, Schemas>, Params>>} is not what the template and the schema give`
         : never)
     | (Claimed extends { body: infer Body }
         ? unknown extends Body | BodyOf<Schemas>
           ? never
-          : `${Named<'body', Overclaimed<BodyOf<Schemas>, Body>>} is not what the schema gives`
+          : `${Where<'body', KeysNotGiven<BodyOf<Schemas>, Body>>} is not what the schema gives`
         : never)
 
-type ActionMistakes<
-  Method,
-  Resource,
-  Path,
-  Name,
-  Schemas = Get<Get<Resource, 'schemas'>, Name>,
-> = Method extends (...given: infer Given) => infer Result
-  ? | (Schemas extends { response: unknown } | { yields: unknown }
-        ? 0 extends 1 & Result
-          ? never
-          : ResultMistake<Result, Schemas>
-        : never)
-    | (Given extends [infer Claimed, ...unknown[]]
-        ? IsWide<Get<Resource, 'schemas'>> extends true
-          ? never
-          : ContextMistake<Claimed, Resource, Path, Name, Schemas>
-        : never)
-    | `its schemas have the unknown key "${Strays<Schemas, keyof ActionSchemas>}"`
+type ActionMistakes<Method, Resource, Path, Name, Schemas> = Method extends (
+  ...given: infer Given
+) => infer Result
+  ? FirstOf<
+      `its schemas have the unknown key '${UnknownKeys<Schemas, keyof ActionSchemas>}'`,
+      | (Schemas extends { response: unknown } | { yields: unknown }
+          ? 0 extends 1 & Result
+            ? never
+            : ResultMistake<Result, Schemas>
+          : never)
+      | ([Given, IsWide<Get<Resource, 'schemas'>>] extends [[infer Claimed, ...unknown[]], false]
+          ? ContextMistake<Claimed, Resource, Path, Name, Schemas>
+          : never)
+    >
   : 'it is no method'
 
-type Strays<T, Known> = T extends object
+type UnknownKeys<T, Known> = T extends object
   ? string extends keyof T
     ? never
     : Exclude<keyof T, Known> & Text
   : never
 
 /** A class's `static actions` may be the app's own. */
-type Routed<Resource> = Resource extends { actions: infer Table }
+type RoutedActions<Resource> = Resource extends { actions: infer Table }
   ? [Extract<Table[keyof Table], `${Uppercase<string>} /${string}`>] extends [never]
     ? never
     : keyof Table
@@ -158,51 +147,40 @@ type Routed<Resource> = Resource extends { actions: infer Table }
 
 // Saying where a mistake is costs the compiler many times what it costs to see that there is none.
 // So an action gets the closer look only if it fails this one comparison.
-type Mistakes<
-  Resource,
-  Methods,
-  Path,
-  Name,
-  Schemas = Get<Resource, 'schemas'>,
-> = Name extends keyof Methods
-  ? Methods[Name] extends Plain<
+type Mistakes<Resource, Methods, Path, Name, Schemas> = Name extends keyof Methods
+  ? Methods[Name] extends UsualAction<
       Schemas[Name & keyof Schemas],
       'key' extends keyof Resource ? 'keyed' : Name,
       Path
     >
     ? never
-    : `${Name & Text}: ${ActionMistakes<Methods[Name], Resource, Path, Name>}`
+    : `${Name & Text}: ${ActionMistakes<Methods[Name], Resource, Path, Name, Get<Schemas, Name>>}`
   : `${Name & Text}: it is no method`
 
-type Plain<Schemas, Name, Path> = [Schemas] extends [never]
-  ? (context: PlainContext<object, Name, Path>) => unknown
+type UsualAction<Schemas, Name, Path> = [Schemas] extends [never]
+  ? (context: UsualContext<object, Name, Path>) => unknown
   : keyof Schemas extends Exclude<keyof ActionSchemas, 'yields'>
     ? (
-        context: PlainContext<Schemas, Name, Path>,
+        context: UsualContext<Schemas, Name, Path>,
       ) => 'response' extends keyof Schemas ? OrPromise<InferResult<Schemas['response']>> : unknown
     : never
 
 type OrPromise<T> = T | Promise<T>
 
-/** `unknown` where it is not plain, which no method that takes a context accepts. */
-type PlainContext<Schemas, Name, Path> = Name extends
+/** `unknown` where it is not the usual one, which no method that takes a context accepts. */
+type UsualContext<Schemas, Name, Path> = Name extends
   'index' | 'create' | 'get' | 'post' | 'put' | 'delete' | 'show' | 'destroy'
   ? Schemas extends { params: infer Params }
     ? Context<Params>
     : Context<Record<Variables<Path> | (Name extends 'show' | 'destroy' ? 'id' : never), string>>
   : unknown
 
-type AllMistakes<Resource, Methods, Path, Allowed, Schemas = Get<Resource, 'schemas'>> =
-  | Mistakes<
-      Resource,
-      Methods,
-      Path,
-      (keyof Methods & ActionName) | ('actions' extends keyof Resource ? Routed<Resource> : never),
-      Schemas
-    >
-  | (keyof Schemas extends keyof Methods
-      ? never
-      : `schemas: "${Strays<Schemas, keyof Methods | Allowed>}" is no action`)
+type AllMistakes<Resource, Methods, Path, Allowed, Schemas = Get<Resource, 'schemas'>> = FirstOf<
+  keyof Schemas extends keyof Methods
+    ? never
+    : `schemas: '${UnknownKeys<Schemas, keyof Methods | Allowed>}' is no action`,
+  Mistakes<Resource, Methods, Path, (keyof Methods & ActionName) | RoutedActions<Resource>, Schemas>
+>
 
 type Known =
   ActionName | 'name' | 'key' | 'actions' | 'route' | 'schemas' | 'filters' | 'skip' | 'rescue'
@@ -210,41 +188,47 @@ type NearMiss = 'schema' | 'filter' | 'skips' | 'rescues' | 'routes' | 'before' 
 
 // A base class may have schemas for actions that only some of its subclasses have.
 type ClassMistakes<Class, Path> = Class extends { prototype: infer Methods }
-  ? | AllMistakes<Class, Methods, Path, ActionName>
-    | `the static "${keyof Class & NearMiss}" is unknown`
-    | `"${keyof Methods & ('schemas' | 'filters')}" must be static`
+  ? FirstOf<
+      | `the static '${keyof Class & NearMiss}' is unknown`
+      | `'${keyof Methods & ('schemas' | 'filters')}' must be static`,
+      AllMistakes<Class, Methods, Path, ActionName>
+    >
   : never
 
-type Report<Sentences, Value> = [Sentences] extends [never]
-  ? unknown
-  : Record<Sentences & string, never> & RuleOut<Value>
+type ResourceMistakes<Value, Path> = 'prototype' extends keyof Value
+  ? ClassMistakes<Value, Path>
+  : keyof Value extends Known
+    ? AllMistakes<Value, Value, Path, never>
+    : Value extends Record<string, unknown> // an object literal, and no instance of a class
+      ? FirstOf<
+          `the key '${UnknownKeys<Value, Known | Custom<Value>>}' is no action or declaration`,
+          AllMistakes<Value, Value, Path, never>
+        >
+      : Value extends Pooled<infer Class>
+        ? ClassMistakes<Class, Path>
+        : never
 
-/** Rules out the other kinds of resource, or the compiler would say that a class lacks `index`. */
-type RuleOut<Value> = 'prototype' extends keyof Value
-  ? { [Key in Exclude<ActionName | 'actions' | 'stats', keyof Value>]?: undefined }
-  : Value extends Pooled
-    ? { [Key in ActionName | 'actions']?: undefined }
+/** A key that the resource lacks is what the compiler says first. The others are no excess. */
+type Mistake<Sentence> = { [Key in (Sentence & string) | (string & {})]: unknown }
+type Report<Sentences> = [Sentences] extends [never] ? unknown : Mistake<Sentences>
+
+/** The map, with `unknown` for each sound resource, and a `Mistake` for any other. */
+type Reports<Map, Path extends string = ''> = {
+  [Key in keyof Map]: Key extends `/${string}`
+    ? Check<Exclude<Map[Key], undefined>, `${Path}${Key}`>
     : unknown
-
-type Verdict<Value, Path extends string> = keyof Value extends `/${string}` | 'filters'
-  ? Verdicts<Value, Path>
-  : Report<
-      'prototype' extends keyof Value
-        ? ClassMistakes<Value, Path>
-        : keyof Value extends Known
-          ? AllMistakes<Value, Value, Path, never>
-          : Value extends Record<string, unknown> // an object literal, and no instance of a class
-            ? | AllMistakes<Value, Value, Path, never>
-              | `the key "${Strays<Value, Known | Custom<Value>>}" is no action or declaration`
-            : Value extends Pooled<infer Class>
-              ? ClassMistakes<Class, Path>
-              : never,
-      Value
-    >
-
-type Verdicts<Map, Path extends string> = {
-  [Key in keyof Map & `/${string}`]?: Verdict<Exclude<Map[Key], undefined>, `${Path}${Key}`>
 }
+
+type Check<Value, Path extends string> = keyof Value extends `/${string}` | 'filters'
+  ? Reports<Value, Path>
+  : Report<ResourceMistakes<Value, Path>>
+
+/** Until its actions have their contexts, the map is `unknown`. */
+type IfSound<Map, Then, Else> = unknown extends Map
+  ? Then
+  : [Map] extends [Reports<Map>]
+    ? Then
+    : Else
 
 /**
  * Returns its argument, so that a map can live in a file of its own with `params` inferred. The
@@ -254,7 +238,10 @@ type Verdicts<Map, Path extends string> = {
  * export const shop = resourceMap({ '/hello/{name}': { get: ({ params }) => params.name } })
  */
 export function resourceMap<const Declared, const Map>(
-  map: ResourceMap<Declared> & Map & NoInfer<Verdicts<Map, ''>>,
+  // One side is always `never`, so that a message shows the mistake and not the map's whole type.
+  map:
+    | (ResourceMap<Declared> & Map & NoInfer<IfSound<Map, unknown, never>>)
+    | NoInfer<IfSound<Map, never, Reports<Map>>>,
 ): NoInfer<Map> {
-  return map
+  return map as Map
 }

@@ -1,20 +1,9 @@
 import assert from 'node:assert/strict'
-import { existsSync, readFileSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
-import { after, test } from 'node:test'
-import { chromium } from 'playwright-core'
+import { readFileSync } from 'node:fs'
+import { test } from 'node:test'
 import { buy, DECLINED, CARD, openShop } from '../examples/helpers.js'
 import { listen } from '../helpers.js'
-
-const executablePath =
-  process.env.CHROMIUM ??
-  process.env.PATH.split(delimiter)
-    .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)))
-    .find(existsSync)
-assert.ok(executablePath, 'Put chromium on PATH, or its path in CHROMIUM.')
-
-const browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] })
-after(() => browser.close())
+import { browser } from './chromium.js'
 
 async function visit(t, username?) {
   const page = await browser.newPage()

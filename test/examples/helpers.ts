@@ -3,8 +3,10 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { simpleParser } from 'mailparser'
+import { injectFetch } from 'restmap'
+import { createClient } from 'restmap/client'
 import { SMTPServer } from 'smtp-server'
-import { buildApp } from '../../examples/shop/app.js'
+import { buildApp, type Shop } from '../../examples/shop/app.js'
 import { openDatabase } from '../../examples/shop/db/database.js'
 import { testGateway } from '../../examples/shop/gateway.js'
 import { hashPassword } from '../../examples/shop/passwords.js'
@@ -37,7 +39,10 @@ export async function fixtures(file = newFile()) {
   return file
 }
 
-/** A shop that closes with the test. `shop.admin('GET /users')` calls it in that role. */
+/**
+ * A shop that closes with the test. `shop.clients.admin.get('/users')` calls it in that role.
+ * `shop.admin('GET /users.xml')` does too, for what the typed client would not send.
+ */
 export async function openShop(t, { file = undefined, ...options } = {}) {
   file ??= await fixtures()
   const db = await openDatabase(file)
@@ -51,8 +56,19 @@ export async function openShop(t, { file = undefined, ...options } = {}) {
 
   const as = (login) => (line, payload?, headers?) =>
     call(app, line, { ...(login && basic(login)), ...headers }, payload)
+  const client = (username?: string) =>
+    createClient<Shop>('', {
+      fetch: injectFetch(app),
+      headers: username ? basic(`${username}:password`) : {},
+    })
   return {
     ...{ app, db, file, logged, close, as },
+    clients: {
+      guest: client(),
+      admin: client('admin'),
+      shopper: client('shopper'),
+      other: client('other'),
+    },
     guest: as(undefined),
     admin: as('admin:password'),
     shopper: as('shopper:password'),

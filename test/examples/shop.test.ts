@@ -3,8 +3,8 @@ import Sqlite from 'libsql'
 import t from 'tap'
 import { csv } from '../../examples/shop/csv.js'
 import { salesReport } from '../../examples/shop/resources/sales-report.js'
-import { gate, sleep, XML } from '../helpers.js'
-import { buy, CARD, DECLINED, eventually, newFile, openShop, outcome } from './helpers.js'
+import { gate, XML } from '../helpers.js'
+import { buy, CARD, eventually, newFile, openShop, outcome } from './helpers.js'
 
 const ids = (response) => response.json().items.map(({ id }) => id)
 const statuses = (responses) => responses.map(({ statusCode }) => statusCode).sort()
@@ -32,76 +32,6 @@ t.test('a product posted as JSON and as XML is the same, and reads back in both'
   }
   const empty = '<hash><name>a</name><description/><priceCents>1</priceCents></hash>'
   t.equal((await admin('POST /products', empty, { 'content-type': XML })).json().description, '')
-})
-
-t.test('products are validated, and PATCH changes only what it names', async (t) => {
-  const { admin } = await openShop(t)
-  for (const bad of [{ priceCents: 8.5 }, { stock: -1 }, { name: ' ' }, { name: 'a\0b' }]) {
-    t.equal(outcome(await admin('PATCH /products/1', bad)), '422 INVALID', JSON.stringify(bad))
-  }
-  t.strictSame((await admin('PATCH /products/1', { priceCents: 900 })).json(), {
-    id: 1,
-    name: 'Green tea',
-    description: 'Loose leaves',
-    priceCents: 900,
-    stock: 5,
-  })
-  for (const path of ['/products/9', '/users/9']) {
-    for (const method of ['GET', 'PATCH', 'DELETE']) {
-      t.equal(outcome(await admin(`${method} ${path}`)), '404 NOT_FOUND', `${method} ${path}`)
-    }
-  }
-})
-
-t.test('collections come in pages', async (t) => {
-  const { guest, admin } = await openShop(t)
-  const second = await guest('GET /products?perPage=1&page=2&q=tea')
-  t.has(second.json(), { page: 2, perPage: 1, total: 2 })
-  t.same(ids(second), [2])
-  t.same(ids(await guest('GET /products?page=2')), [])
-  t.same(ids(await admin('GET /users?perPage=2&page=2')), [3])
-  t.equal((await guest('GET /products?perPage=101')).statusCode, 422)
-})
-
-t.test('search follows edits, and its text is never syntax', async (t) => {
-  const { guest, admin } = await openShop(t)
-  const search = async (q) => ids(await guest(`GET /products?q=${encodeURIComponent(q)}`)).sort()
-  for (const [q, found] of [
-    ['', [1, 2]],
-    ['TEA', [1, 2]],
-    ['gre te', [1]],
-    ['cafe', [2]],
-    ['"green', [1]],
-    ['-green\0', [1]],
-    ['green OR mug', []],
-    ['tea NOT mug', []],
-    ['name:green', []],
-    ['NEAR(', []],
-    ['*', []],
-    ["' or 1=1 --", []],
-  ]) {
-    t.same(await search(q), found, JSON.stringify(q))
-  }
-  await admin('PATCH /products/1', { name: 'Oolong' })
-  await admin('DELETE /products/2')
-  t.same([await search('oolong'), await search('green'), await search('mug')], [[1], [], []])
-})
-
-t.test('of concurrent edits with one If-Match, one wins', async (t) => {
-  const { guest, admin, shopper } = await openShop(t)
-  const tag = async () => (await guest('GET /products/1')).headers.etag
-  const etag = await tag()
-  t.equal((await guest('GET /products/1', undefined, { 'if-none-match': etag })).statusCode, 304)
-  const edits = await Promise.all(
-    [10, 20, 30, 40].map((stock) => admin('PATCH /products/1', { stock }, { 'if-match': etag })),
-  )
-  t.same(statuses(edits), [200, 412, 412, 412])
-  t.same((await guest('GET /products/1')).json(), edits.find((e) => e.statusCode === 200).json())
-  t.equal((await admin('DELETE /products/1', undefined, { 'if-match': etag })).statusCode, 412)
-
-  const beforeSale = { 'if-match': await tag() }
-  await buy(shopper)
-  t.equal((await admin('PATCH /products/1', { stock: 9 }, beforeSale)).statusCode, 412)
 })
 
 t.test('each role may do what the table says, and no more', async (t) => {
@@ -172,19 +102,6 @@ t.test('no response has a password or its hash', async (t) => {
   }
 })
 
-t.test('what would break the records is a coded 409', async (t) => {
-  const { admin, shopper } = await openShop(t)
-  const twin = { username: 'twin', email: 'twin@example.com', password: 'password' }
-  t.same(statuses(await Promise.all([1, 2].map(() => admin('POST /users', twin)))), [201, 409])
-  t.equal(outcome(await shopper('PATCH /users/2', { username: 'admin' })), '409 USERNAME_TAKEN')
-  t.equal(outcome(await shopper('PATCH /users/2', { username: 'Admin' })), '422 INVALID')
-  t.equal(outcome(await admin('PATCH /users/1', { role: 'user' })), '409 LAST_ADMIN')
-  t.equal(outcome(await admin('DELETE /users/1')), '409 LAST_ADMIN')
-  await buy(shopper)
-  t.equal(outcome(await admin('DELETE /products/1')), '409 HAS_PURCHASES')
-  t.equal(outcome(await admin('DELETE /users/2')), '409 HAS_PURCHASES')
-})
-
 t.test("a purchase charges the shop's price, and only its buyer and admins see it", async (t) => {
   const charges = []
   const gateway = { charge: async (payment) => void charges.push(payment) }
@@ -200,30 +117,6 @@ t.test("a purchase charges the shop's price, and only its buyer and admins see i
   t.equal((await other(own)).statusCode, 404)
   t.has((await other('GET /purchases?userId=2')).json(), { total: 1, items: [{ id: 2 }] })
   t.same(ids(await admin('GET /purchases')), [2, 1])
-})
-
-t.test('a refused purchase leaves no trace', async (t) => {
-  const { shopper, rows } = await openShop(t, { mailer: () => Promise.reject(new Error('down')) })
-  const products = await rows('products')
-  t.equal(outcome(await buy(shopper, { card: DECLINED })), '402 CARD_DECLINED')
-  t.match((await buy(shopper, { card: '4242424242424241' })).json().detail, 'not valid')
-  t.equal(outcome(await buy(shopper, { quantity: 6 })), '409 OUT_OF_STOCK')
-  for (const bad of [{ quantity: -1 }, { productId: 9 }, { card: '42' }]) {
-    t.equal(outcome(await buy(shopper, bad)), '422 INVALID')
-  }
-  t.same(
-    [await rows('products'), await rows('purchases'), await rows('outbox')],
-    [products, [], []],
-  )
-})
-
-t.test('concurrent purchases never oversell', async (t) => {
-  let charged = 0
-  const gateway = { charge: () => sleep(10).then(() => charged++) }
-  const { shopper, rows } = await openShop(t, { gateway })
-  const responses = await Promise.all(Array.from({ length: 9 }, () => buy(shopper)))
-  t.same(statuses(responses), [...Array(5).fill(201), ...Array(4).fill(409)])
-  t.same([charged, (await rows('purchases')).length, (await rows('products'))[0].stock], [5, 5, 0])
 })
 
 t.test(

@@ -15,6 +15,7 @@ import restmap, {
   Pool,
   pooled,
 } from 'restmap'
+import { is } from './is.js'
 
 declare module 'restmap' {
   interface Principal {
@@ -24,14 +25,6 @@ declare module 'restmap' {
     startedAt?: number
   }
 }
-
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
-
-/** `is<string>()(value)` compiles only if the value's type is exactly `string`. */
-declare function is<Want>(): <Got>(
-  value: Got,
-  ...mismatch: Same<Got, Want> extends true ? [] : [never]
-) => true
 
 const app = await createApp({ extensions: true, bodyLimit: 100 })
 await Fastify().register(restmap, { xml: false })

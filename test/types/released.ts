@@ -1,4 +1,4 @@
-// The types of the first release, with their arguments. Compiled, never run.
+// The types of each release, with their arguments. Compiled, never run.
 
 import type * as restmap from 'restmap'
 
@@ -22,3 +22,15 @@ export type Released = [
   restmap.PoolOptions<Date>,
   restmap.HttpErrorOptions,
 ]
+
+export type ReleasedSecond = [
+  restmap.FieldError,
+  restmap.FieldError['detail' | 'pointer' | 'path' | 'parameter'],
+  restmap.ServerEvent,
+  restmap.ServerEvent<Date>['data'],
+  restmap.Pooled<typeof Date>['stats'],
+]
+
+// The class of a pooled resource never decides what it can be assigned to.
+declare const pooled: restmap.Pooled<typeof Date>
+export const anyPooled: [restmap.Pooled, restmap.Pooled<typeof Map>] = [pooled, pooled]

@@ -7,18 +7,14 @@ import {
   type Context,
   createApp,
   type FieldError,
+  type Filter,
   NotFound,
   pooled,
   type Pooled,
   resourceMap,
   serverEvent,
 } from 'restmap'
-
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
-declare function is<Want>(): <Got>(
-  value: Got,
-  ...mismatch: Same<Got, Want> extends true ? [] : [never]
-) => true
+import { is } from './is.js'
 
 const order = z.object({
   id: z.number(),
@@ -119,3 +115,43 @@ let either = pooled(Orders)
 app.resources({ '/first': either })
 either = pooled<OnlyCustom>(OnlyCustom)
 app.resources({ '/either': either })
+
+const inTenant: Filter = { before: ({ params }: Context<typeof member>) => params.id > 0 }
+const whole = z.object({ title: z.string(), stock: z.number() })
+const part = whole.partial()
+
+class Books {
+  static schemas = { update: { body: whole, patchBody: part } }
+  update({ body }: Context<{ id: string }, typeof part>) {
+    return body.title
+  }
+}
+
+app.resources(
+  resourceMap({
+    filters: [inTenant, { before: ({ action }) => is<string>()(action) }],
+    '/orgs/{org}': {
+      filters: [inTenant, { after: ({ action }) => is<string>()(action) }],
+      '/books': Books,
+      '/issues': {
+        schemas: { update: { body: whole, patchBody: part } },
+        update: ({ body, params }) =>
+          is<string | undefined>()(body.title) &&
+          is<number | undefined>()(params.stock) &&
+          is<string>()(params.org),
+      },
+    },
+  }),
+)
+app.resources({ filters: [inTenant], '/a/{b}': { filters: [inTenant], '/c': Books } })
+// @ts-expect-error a map's filters are a list
+app.resources({ '/a': { filters: inTenant, '/b': Books } })
+
+// Bytes under a string's schema go out as base64.
+const file = z.object({ bytes: z.base64(), parts: z.array(z.string().nullable()) })
+resourceMap({
+  '/file': {
+    schemas: { get: { response: file } },
+    get: () => ({ bytes: Buffer.from('a'), parts: [new Uint8Array(1)] }),
+  },
+})

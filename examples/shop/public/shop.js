@@ -1,4 +1,4 @@
-import { read, send, signIn, signOut } from './api.js'
+import { api, dataOf, signIn, signOut } from './api.js'
 import { $, ask, element, tableRow } from './dom.js'
 
 const dollars = new Intl.NumberFormat('en-US', { style: 'currency', currency: 'USD' })
@@ -8,16 +8,18 @@ let refreshes = 0
 
 async function refresh() {
   const turn = ++refreshes
-  const { user, permissions } = await read('session')
+  const { user, permissions } = await dataOf(api.get('/session'))
   // This only chooses what to show. The server checks every request by itself.
   const may = (need) => {
     const [resource, action] = need.split('.')
     return permissions[resource]?.includes(action) ?? false
   }
   const [products, purchases, sales] = await Promise.all([
-    read(`products?${new URLSearchParams(view)}`),
-    may('Purchases.index') ? read('purchases?perPage=5') : { items: [] },
-    may('SalesReport.get') ? read('reports/sales') : [],
+    dataOf(api.get('/products', { params: view })),
+    may('Purchases.index')
+      ? dataOf(api.get('/purchases', { params: { perPage: 5 } }))
+      : { items: [] },
+    may('SalesReport.get') ? dataOf(api.get('/reports/sales')) : [],
   ])
   if (turn !== refreshes) return // a slow answer must not draw over a newer one
 
@@ -69,33 +71,36 @@ function card(product, may) {
 const buy = ({ id, name }) =>
   ask($('buy-dialog'), { name }, async ({ quantity, card }) => {
     const order = { productId: id, quantity: Number(quantity), card: card.replaceAll(' ', '') }
-    const { totalCents } = await (await send('POST', 'purchases', order)).json()
+    const { totalCents } = await dataOf(api.post('/purchases', { params: order }))
     return `Paid ${money(totalCents)} for ${name}. The receipt is on its way.`
   })
 
-const productForm = (values, method, path, headers) =>
+const productForm = (values, save) =>
   ask($('product-dialog'), values, async ({ price, stock, ...text }) => {
     const product = { ...text, priceCents: Math.round(price * 100), stock: Number(stock) }
-    await send(method, path, product, headers)
+    await dataOf(save(product))
     return `Saved ${product.name}.`
   })
 
 async function edit({ id }) {
-  const response = await send('GET', `products/${id}`)
-  const { name, description, priceCents, stock } = await response.json()
+  const reading = api.get('/products/{id}', { params: { id } })
+  const { name, description, priceCents, stock } = await dataOf(reading)
+  const headers = { 'if-match': (await reading).response.headers.get('etag') }
   const values = { name, description, price: (priceCents / 100).toFixed(2), stock }
-  return productForm(values, 'PUT', `products/${id}`, { 'if-match': response.headers.get('etag') })
+  return productForm(values, (product) =>
+    api.put('/products/{id}', { params: { ...product, id }, headers }),
+  )
 }
 
 async function remove({ id, name }) {
   if (!confirm(`Delete ${name}?`)) return
-  await send('DELETE', `products/${id}`)
+  await dataOf(api.delete('/products/{id}', { params: { id } }))
   return `Deleted ${name}.`
 }
 
 async function download() {
-  const response = await send('GET', 'reports/sales.csv')
-  const href = URL.createObjectURL(await response.blob())
+  const csv = await dataOf(api.get('/reports/sales', { headers: { accept: 'text/csv' } }))
+  const href = URL.createObjectURL(csv)
   element('a', { href, download: 'sales.csv' }).click()
   URL.revokeObjectURL(href)
 }
@@ -120,7 +125,7 @@ $('sign-in').onclick = handler(() =>
   ask($('sign-in-dialog'), {}, ({ username, password }) => signIn(username, password)),
 )
 $('sign-out').onclick = handler(signOut)
-$('add').onclick = handler(() => productForm({}, 'POST', 'products'))
+$('add').onclick = handler(() => productForm({}, (params) => api.post('/products', { params })))
 $('download').onclick = handler(download)
 $('previous').onclick = handler(() => show({ page: Math.max(1, view.page - 1) }))
 $('next').onclick = handler(() => show({ page: view.page + 1 }))

@@ -1,0 +1,3 @@
+import { importTests } from '../folder.js'
+
+await importTests(import.meta.url)

@@ -3,7 +3,7 @@ import fastifyStatic from '@fastify/static'
 import { build } from 'esbuild'
 import type { FastifyInstance } from 'fastify'
 
-/** Serves the page. It has no build step, so its import map leads `restmap/client` to a route here. */
+/** Serves the page. It has no build step, so a route here gives it `restmap/client`. */
 export async function page(app: FastifyInstance) {
   await app.register(fastifyStatic, {
     root: fileURLToPath(new URL('public', import.meta.url)),

@@ -6,14 +6,14 @@ import type { Accepted, DeclaredCode, Output } from './output.js'
 import type { Method, Table } from './routes.js'
 
 /** The value of `createClient<Map>()`. */
-export type Client<Map> = { [Name in Method as Lowercase<Name>]: Call<Table<Map, Name>, Name> }
+export type Client<Map> = { [Name in Method as Lowercase<Name>]: Call<Map, Name> }
 
-/** `Accept` is the call's `accept` header, where it is written out. */
-export interface Call<Routes, Method> {
-  <Path extends keyof Routes, Accept extends string = string>(
+/** A method of a client. `Accept` is the call's `accept` header, where it is written out. */
+export interface Call<Map, Method> {
+  <Path extends keyof Table<Map, Method>, Accept extends string = string>(
     path: Path,
-    ...options: Arguments<Input<Get<Routes[Path], 'schemas'>, Path, Method>, Accept>
-  ): Promise<Result<Routes[Path], Accept>>
+    ...options: Arguments<Input<Get<Table<Map, Method>[Path], 'schemas'>, Path, Method>, Accept>
+  ): Promise<Result<Table<Map, Method>[Path], Accept>>
 }
 
 type Arguments<Input, Accept extends string> = object extends Input

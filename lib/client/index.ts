@@ -4,7 +4,7 @@ import type { CallOptions, Client, ClientOptions } from './calls.js'
 import { expand, type Fields, refuse, toBody, toQuery } from './request.js'
 import { readData, readProblem } from './response.js'
 
-export type { Client, ClientOptions, Problem } from './calls.js'
+export type { Call, Client, ClientOptions, Problem } from './calls.js'
 
 // Only an action under `yields` offers JSON lines, so each response says whether it is a stream.
 const ACCEPT = 'application/jsonl, application/json;q=0.9'

@@ -37,12 +37,15 @@ type Loosen<T, Keys> = T extends unknown
 
 type MayLack<T> = { [K in keyof T]-?: undefined extends T[K] ? K : never }[keyof T]
 
-type Marked<P, Mark> = { [K in keyof P]: P[K] extends Mark ? K : never }[keyof P]
+/** TypeScript 5.9 takes the other keys of a schema that is written in the map for excess ones. */
+type Copy<S> = { [K in keyof S]: S[K] }
+
+type Marked<P, Mark> = { [K in keyof P]: Copy<P[K]> extends Mark ? K : never }[keyof P]
 
 /** The schema's input if a mark is `Hidden`, and else its output. */
 type FromJson<S, Hidden = never> = S extends { static: infer Static; params: unknown[] } // TypeBox before 1.0
   ? Static
-  : ByKeyword<S, Hidden> | (S extends { nullable: true } ? null : never)
+  : ByKeyword<Copy<S>, Hidden> | (Copy<S> extends { nullable: true } ? null : never)
 
 type Part<S, Hidden> = [Hidden] extends [never] ? Infer<S> : InferInput<S, Hidden>
 

@@ -1,4 +1,4 @@
-import { createClient } from 'restmap/client'
+import { createClient } from './restmap-client.js' // with a bundler, 'restmap/client'
 
 // Kept in memory only, so a reload signs out.
 let authorization

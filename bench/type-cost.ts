@@ -11,6 +11,10 @@ const tsc = join(import.meta.dirname, '..', 'node_modules', 'typescript', 'bin',
 const each = (write: (n: number) => string): string =>
   Array.from({ length: RESOURCES }, (_, n) => write(n)).join('\n')
 
+/** A function for each resource, since one long body would measure the analysis of its flow. */
+const eachCaller = (write: (n: number) => string): string =>
+  each((n) => `export async function call${n}() {\n${write(n)}\n}`)
+
 // Each resource has fields of its own, so that the compiler cannot reuse another's types.
 const schemas = `import { z } from 'zod'
 const member = z.object({ id: z.string() })
@@ -21,7 +25,7 @@ declare const row${n}: { id: string; name${n}: string; qty: number; at: Date }`,
 )}`
 
 const restmap = {
-  server: `import { resourceMap } from '../../../index.js'
+  server: `import { resourceMap } from '../../../dist/index.js'
 ${schemas}
 export const map = resourceMap({${each(
     (n) => `'/r${n}': {
@@ -36,9 +40,9 @@ export const map = resourceMap({${each(
   destroy: ({ params }) => ({ gone: params.id }),
 },`,
   )}})`,
-  calls: `import { createClient } from '../../../lib/client/index.js'
+  calls: `import { createClient } from '../../../dist/lib/client/index.js'
 const api = createClient<typeof map>('')
-${each(
+${eachCaller(
   (n) => `use((await api.get('/r${n}', { params: { q${n}: 'a' } })).data?.[0]?.name${n})
 use((await api.post('/r${n}', { params: { name${n}: 'a', qty: 1 } })).data?.at)
 use((await api.get('/r${n}/{id}', { params: { id: 'a' } })).data?.name${n})
@@ -62,7 +66,7 @@ ${each(
 export const app = new Hono()${each((n) => `.route('/r${n}', r${n})`)}`,
   calls: `import { hc } from 'hono/client'
 const api = hc<typeof app>('')
-${each((n) =>
+${eachCaller((n) =>
   [
     [`$get({ query: { q${n}: 'a' } })`, `[0]?.name${n}`],
     [`$post({ json: { name${n}: 'a', qty: 1 } })`, '.at'],

@@ -1,7 +1,7 @@
 // The types of a client and of its calls.
 
 import type { Get } from '../map/infer.js'
-import type { Input } from './input.js'
+import type { Input, NoFields } from './input.js'
 import type { Accepted, DeclaredCode, Output } from './output.js'
 import type { Method, Table } from './routes.js'
 
@@ -16,7 +16,7 @@ export interface Call<Map, Method> {
   ): Promise<Result<Table<Map, Method>[Path], Accept>>
 }
 
-type Arguments<Input, Accept extends string> = object extends Input
+type Arguments<Input, Accept extends string> = NoFields extends Input
   ? [options?: Input & CallOptions<Accept>]
   : [options: Input & CallOptions<Accept>]
 
@@ -27,10 +27,7 @@ type Result<Route, Accept> = Route extends { action: infer Action; schemas: infe
 
 /** A header whose value is `undefined` is not sent. */
 type HeaderList<Accept extends string = string> =
-  | Headers
-  | [string, string][]
-  | { [name: string]: string | undefined; accept?: Accept; Accept?: Accept }
-  | undefined
+  RequestInit['headers'] | { [name: string]: string | undefined; accept?: Accept; Accept?: Accept }
 
 type FetchOptions = Omit<RequestInit, 'method' | 'body' | 'headers'>
 

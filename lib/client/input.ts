@@ -12,6 +12,8 @@ type Sent<Schema> = InferInput<Schema, { readOnly: true }>
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- with `unknown`, no interface would fit
 type AnyFields = Record<string, any>
 
+export type NoFields = Record<never, never>
+
 /** On PATCH, `patch` and `patchBody` take the place of `params` and `body`. */
 export type Input<Schemas, Path, Method> = Method extends 'PATCH'
   ? InputFor<
@@ -27,7 +29,12 @@ type InputFor<Params, Body, Names extends string, Method> = ParamsOption<
 > &
   BodyOption<Params, Body, Method>
 
-type Fields<Params> = unknown extends Params ? AnyFields : Params
+/** zod's type for an object with no keys would forbid the variables too. */
+type Fields<Params> = unknown extends Params
+  ? AnyFields
+  : Params extends Record<string, never>
+    ? NoFields
+    : Params
 
 /** With no schema for `params`, any key may be sent but the body's, which the query cannot give. */
 type OtherThan<Body> = [Body] extends [readonly unknown[] | Blob]
@@ -53,7 +60,7 @@ type Variable<Present, Declared> = unknown extends Declared
     ? string | number
     : Present
 
-type ParamsOption<Params> = object extends Params ? { params?: Params } : { params: Params }
+type ParamsOption<Params> = NoFields extends Params ? { params?: Params } : { params: Params }
 
 /** Under a schema `body` is required, even if undefined, because it sends `params` to the query. */
 type BodyOption<Params, Body, Method> = Body extends object

@@ -11,12 +11,12 @@ export type Output<Action, Schemas> = Schemas extends { status: 204 }
     ? AsyncIterable<Item<ResultOf<Action>, Schema>> | NoContent<ResultOf<Action>>
     : Data<ResultOf<Action>, Schemas>
 
-/** A `reply` that is returned is awaited to `unknown`, and an action that only throws says as little. */
 type ResultOf<Action> = Action extends (...all: never) => infer Result
-  ? [Awaited<Result>] extends [never]
-    ? unknown
-    : Awaited<Result>
+  ? OrUnknown<Awaited<Result>>
   : unknown
+
+/** An action that only throws says nothing. Nor does a type that a front end lacks, such as Node's. */
+type OrUnknown<T> = [T] extends [never] ? unknown : [unknown] extends [T] ? unknown : T
 
 type NoContent<Result> = unknown extends Result ? never : Result extends void ? undefined : never
 

@@ -19,11 +19,9 @@ type Schema =
   | { type: 'object'; properties: object }
   | { type: 'array'; items: object }
 
-/**
- * `Required` changes nothing. It makes TypeScript 5.9 compare two contexts by their `params`, where it
- * would compare their type arguments and find that a schema is not like `Fields`.
- */
-type Resolve<T> = [Required<T>, T] extends [unknown, Schema] ? Infer<T> : T
+// Two contexts fit if their type arguments do, which `infer` keeps `Infer` from spoiling. `Partial`
+// makes the compiler go on to compare their `params`, as it must for a schema's and a filter's.
+type Resolve<T> = [Partial<T>, T] extends [unknown, infer S extends Schema] ? Infer<S> : T
 
 /**
  * What an action, a filter, an ownership rule and a rescue handler are given. Each type argument

@@ -34,3 +34,7 @@ export type ReleasedSecond = [
 // The class of a pooled resource never decides what it can be assigned to.
 declare const pooled: restmap.Pooled<typeof Date>
 export const anyPooled: [restmap.Pooled, restmap.Pooled<typeof Map>] = [pooled, pooled]
+
+export const widen = <T extends { id: string }>(
+  context: restmap.Context<T>,
+): restmap.Context<{ id: string }> => context

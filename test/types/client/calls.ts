@@ -52,6 +52,8 @@ api.get('/books')
 api.get('/books', { params: { 'page[size]': 2 } })
 api.post('/books', { params: { title: 'Emma' } })
 api.patch('/books/{id}', id)
+api.get('/bare/{id}', id)
+api.get('/loose')
 // @ts-expect-error PUT needs the title
 api.put('/books/{id}', id)
 // @ts-expect-error a variable is missing
@@ -71,6 +73,9 @@ interface Search {
 }
 declare const search: Search
 api.get('/orgs/{org}', { params: search })
+
+declare const init: RequestInit
+createClient<typeof map>('', init).get('/books', { headers: init.headers })
 
 // Bodies
 const issue = { org: 'a', number: 1 }
@@ -111,6 +116,8 @@ const file = new File([], 'a.txt')
 is<Blob>()(ok(api.get('/files/{+path}', { params: { path: 'a/b' } })))
 is<Blob>()(ok(api.post('/files/{+path}', { params: { path: 'a', file, more: 1 } })))
 is<unknown>()(ok(api.put('/files/{+path}', { params: { path: 'a', file } })))
+// @ts-expect-error a Blob, or unknown without Node's types, but never any
+export const size: number = ok(api.get('/node'))
 // @ts-expect-error not a file
 api.post('/files/{+path}', { params: { path: 'a', file: 'text' } })
 is<Blob | string | { total: number }>()(ok(api.get('/invoice')))

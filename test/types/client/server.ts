@@ -130,7 +130,9 @@ export const map = resourceMap({
   },
   '/files/{+path}': {
     schemas: { post: { params: upload }, put: { params: z.object({ file: z.file() }) } },
-    get: () => Readable.from([]),
+    async *get() {
+      yield 'a'
+    },
     post: () => new Uint8Array(1),
     put: () => new Response(),
   },
@@ -145,6 +147,9 @@ export const map = resourceMap({
     schemas: { post: { params: { $ref: 'Pet' }, response: { $ref: 'Pet' } } },
     post: () => row,
   },
+  '/bare/{id}': { schemas: { get: { params: z.object({}) } }, get() {} },
+  '/node': { get: async () => Readable.from([]) },
+  '/loose': { schemas: { get: { params: z.looseObject({}) } }, get() {} },
   '/feed': {
     schemas: { get: { yields: true } },
     async *get() {
@@ -153,7 +158,7 @@ export const map = resourceMap({
   },
   '/invoice': {
     schemas: { get: { produces: ['text/csv'] } },
-    get: ({ format }) => (format === 'text/csv' ? 'a,b' : { total: 1 }),
+    get: ({ format }) => (format === 'text/csv' ? row.at.toJSON() : { total: 1 }),
   },
   '/odd': {
     get: () => ({ tree, big: 1n, set: new Set([1]), pair: [1, new Date()] as const, run() {} }),

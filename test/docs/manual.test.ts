@@ -86,6 +86,7 @@ t.test('every example compiles', async (t) => {
   const files = pages.flatMap((page) =>
     programs(page).map((code, index) => save(`${page.replace(/\W/g, '-')}-${index}.ts`, code)),
   )
+  save('server.ts', programs('README.md')[0]) // as the README's client imports it
   t.ok(files.length > 20)
   t.strictSame(typeErrors(['test/docs/ambient.d.ts', ...files]), [])
 })
@@ -112,7 +113,7 @@ t.test("the README's transcript is what its app answers", async (t) => {
       t.ok(printed.some(fits), line, { printed })
     }
   }
-  t.match(await (await fetch(`${url}/books/1`)).json(), { id: 1, title: '1984' })
+  t.match(await (await fetch(`${url}/books/1`)).json(), { title: '1984', pages: 328 })
   t.match(await (await fetch(`${url}/books/2`)).json(), { status: 404, detail: 'No such book.' })
 })
 

@@ -25,7 +25,7 @@ type Result<Route, Accept> = Route extends { action: infer Action; schemas: infe
     | { data: undefined; error: Problem<DeclaredCode<Schemas>>; response: Response }
   : never
 
-/** A header whose value is `undefined` is not sent. */
+/** A header whose value is `undefined` is not sent, even if the client has it for every call. */
 type HeaderList<Accept extends string = string> =
   RequestInit['headers'] | { [name: string]: string | undefined; accept?: Accept; Accept?: Accept }
 

@@ -47,12 +47,14 @@ export function createClient<Map>(baseUrl: string | URL, shared: ClientOptions =
 }
 
 async function mergeHeaders(...layers: ClientOptions['headers'][]): Promise<Headers> {
-  const headers = new Headers({ accept: ACCEPT })
+  const headers = new Headers()
   for (const layer of layers) {
     const given = (typeof layer === 'function' ? await layer() : layer) ?? {}
     const entries = Symbol.iterator in given ? new Headers(given as Headers) : Object.entries(given)
     for (const [name, value] of entries as [string, string?][])
-      if (value !== undefined) headers.set(name, value)
+      if (value === undefined) headers.delete(name)
+      else headers.set(name, value)
   }
+  if (!headers.has('accept')) headers.set('accept', ACCEPT)
   return headers
 }

@@ -27,8 +27,10 @@ export class Copier<Context> {
   readonly #declared: DeclaredKeys
   readonly #visitAt: VisitAt<Context>
   readonly #takesAnyKey: boolean
+  /** Before code is written for it. Callers choose among a union's combinations, and most never recur. */
+  #usesLeft: number
   #Copy: Copy<Context> | undefined
-  #listed: [key: string, visit: Visit<Context> | undefined][] = []
+  #listed: [key: string, visit: Visit<Context> | undefined][] | undefined
   #items: (Visit<Context> | undefined)[] | undefined
 
   /** @param takesAnyKey whether `visitAt` is asked about keys that the schema does not name */
@@ -36,6 +38,7 @@ export class Copier<Context> {
     this.#declared = declared
     this.#visitAt = visitAt
     this.#takesAnyKey = takesAnyKey
+    this.#usesLeft = hasForks(declared.shape) ? 16 : 0
   }
 
   /** @param label the nearest key that the schema names, which items and a record's values go by */
@@ -56,25 +59,40 @@ export class Copier<Context> {
 
   /** The keys keep their order. */
   fields(source: Fields, context: Context, label: string): Fields {
-    this.#Copy ??= this.#compile()
-    return new this.#Copy(source, context, label)
+    if (this.#usesLeft-- <= 0) return new (this.#Copy ??= this.#compile())(source, context, label)
+    const copy: Fields = {}
+    for (const key in source)
+      this.#copyKey(copy, source, key, context, this.#declared.lists(key) ? key : label)
+    return copy
   }
 
   /** Adds to a copy what the source has of the named keys by its getters. */
   addGetters(copy: Fields, source: Fields, context: Context): void {
-    for (const [key, visit] of this.#listed)
+    for (const [key, visit] of this.#namedKeys())
       if (visit && !Object.hasOwn(copy, key))
         put(copy, key, fieldOf(source, key), visit, context, key)
   }
 
+  #namedKeys(): [key: string, visit: Visit<Context> | undefined][] {
+    return (this.#listed ??= this.#declared.names.map((key) => [key, this.#visitAt(key)]))
+  }
+
+  readonly #copyKey = (
+    copy: Fields,
+    source: Fields,
+    key: string,
+    context: Context,
+    label: string,
+  ): void => {
+    const visit = Object.hasOwn(source, key) && this.#visitAt(key)
+    if (visit) put(copy, key, fieldOf(source, key), visit, context, label)
+  }
+
   #compile(): Copy<Context> {
-    this.#listed = this.#declared.names.map((key) => [key, this.#visitAt(key)])
-    const other = (copy: Fields, source: Fields, key: string, context: Context, label: string) => {
-      const visit = Object.hasOwn(source, key) && this.#visitAt(key)
-      if (visit) put(copy, key, fieldOf(source, key), visit, context, label)
-    }
-    const visits = this.#listed.map(([, visit]) => visit)
-    const cases = this.#listed.map(([key, visit], index) => caseFor(key, visit && `visit${index}`))
+    const visits = this.#namedKeys().map(([, visit]) => visit)
+    const cases = this.#namedKeys().map(([key, visit], index) =>
+      caseFor(key, visit && `visit${index}`),
+    )
     const make = new Function(
       'other',
       'visits',
@@ -87,7 +105,7 @@ export class Copier<Context> {
       }`,
     )
     // What a constructor builds has room for all its keys, and with this prototype is a plain object.
-    return Object.assign(make(other, visits), { prototype: Object.prototype })
+    return Object.assign(make(this.#copyKey, visits), { prototype: Object.prototype })
   }
 }
 

@@ -68,7 +68,9 @@ function buildFilter(shape: Shape, anywhere: Shape | undefined): Visit<Filtering
     if (!isPlain) {
       if (Object.getPrototypeOf(result) === Date.prototype) return quickDate(result as Date)
       if (isBytes(result) && shape.takes('string')) return toBase64(result)
-      if (isPending(result)) return losePromise(result, filtering, key)
+      if (isPending(result) && (result instanceof Promise || !takesObjects))
+        return losePromise(result, filtering, key)
+      if (isPending(result)) filtering.onLoss('promise', key)
     }
     const value = isPlain ? result : filtering.matcher.view(result, key)
     if (typeof value !== 'object' || value === null) return value
@@ -90,10 +92,11 @@ function buildFilter(shape: Shape, anywhere: Shape | undefined): Visit<Filtering
   /** An object where the schema wants none. Under a list's schema, it is held to an item's. */
   function filterStray(value: object, filtering: Filtering, key: string): unknown {
     const item = shape.takes('array') ? allBranches(shape).at(0) : undefined
-    if (item?.takes('object') && !item.opaque)
-      return filterAt(item, anywhere && allBranches(anywhere).mentions(0))(value, filtering, key)
-    filtering.onLoss('object', key)
-    return {}
+    const isItem = item?.takes('object') && !item.opaque
+    const secrets = anywhere && allBranches(anywhere).mentions(0)
+    const kept = isItem ? filterAt(item!, secrets)(value, filtering, key) : {}
+    if (Object.keys(kept as Fields).length === 0) filtering.onLoss('object', key)
+    return kept
   }
 
   return filter

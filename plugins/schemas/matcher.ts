@@ -34,6 +34,10 @@ type Strictness =
   /** For a result that fits no branch: a null column is let pass wherever it is no tag. */
   | 'lenient'
 
+const ON_KEYS =
+  `properties patternProperties additionalProperties unevaluatedProperties propertyNames
+  minProperties maxProperties`.split(/\s+/)
+
 export class Matcher {
   readonly origin: Origin
   /** How many more values may fit no branch, before `narrow` stops trying branches for bad input. */
@@ -81,6 +85,7 @@ export class Matcher {
   fits(shape: Shape, value: unknown): boolean {
     if (shape.preprocessed && this.origin !== 'result') return true
     if (!isObject(value)) return this.#fitsScalar(shape, value)
+    if (shape.isSimple) return this.#fits(shape, value, this.fits)
     this.#verdicts ??= new Map()
     const verdicts = cached(this.#verdicts, shape, () => new Map())
     return cached(verdicts, value, () => this.#fits(shape, value, this.fits))
@@ -171,6 +176,8 @@ export class Matcher {
     const isExact = this.#strictness === 'exact'
     const isMissing = (key: string): boolean => fieldOf(fields, key) === undefined
     if (required.some((key) => isMissing(key) && (isExact || !mayLack(shape, key)))) return false
+
+    if (!ON_KEYS.some((keyword) => keyword in part)) return true
 
     // A class's getters count, where the schema names them.
     const own = Object.keys(fields)

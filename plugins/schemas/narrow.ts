@@ -104,7 +104,9 @@ function bearsTagOf(branch: Shape, fields: Fields, matcher: Matcher): boolean {
   const tags = [...declared.keys].filter(
     (key) => isTag(declared.at(key)) && fieldOf(fields, key) !== undefined,
   )
-  return tags.length > 0 && tags.every((key) => matcher.fits(declared.at(key)!, fields[key]))
+  return (
+    tags.length > 0 && tags.every((key) => matcher.fits(declared.at(key)!, fieldOf(fields, key)))
+  )
 }
 
 function declare(shape: Shape, choices: Choice[]): DeclaredKeys {

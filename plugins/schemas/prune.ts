@@ -75,7 +75,9 @@ function placeOf(declared: DeclaredKeys, pruning: Pruning, keep: readonly string
     if (typeof place === 'number') return prunerAt(inner, pruning)
     if (!inner) return keepsAll ? asItIs : undefined
     // A library cannot be told to do without a key that it requires.
-    const isNeeded = keep.includes(place) || (isLibrary && declared.requires(place))
+    const isNeeded =
+      keep.includes(place) ||
+      (isLibrary && declared.requires(place) && inner.get('default') === undefined)
     return isReadOnly(inner) && !isNeeded ? undefined : prunerAt(inner, pruning)
   }
 

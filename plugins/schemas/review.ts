@@ -70,7 +70,9 @@ function reviewPatch(scope: FastifyInstance, where: string, schema: object, shap
   const { family } = shape
   const hasDefaults = (node: SchemaObject): boolean =>
     allBranches(family.of(node)).defaults.length > 0
-  if (family.has((node) => node['x-restmap-refined'] && hasDefaults(node))) {
+  const holdsDefaults = (node: SchemaObject): boolean =>
+    [...family.refs.reach(node)].some(hasDefaults)
+  if (family.has((node) => node['x-restmap-refined'] && holdsDefaults(node))) {
     warn(
       scope,
       `${where} refines an object that has defaults, so on PATCH its rule sees defaults that were never sent. Give PATCH a schema without defaults.`,
@@ -78,10 +80,10 @@ function reviewPatch(scope: FastifyInstance, where: string, schema: object, shap
   }
 
   const hidesDefaults = (node: SchemaObject): unknown =>
-    node['x-restmap-transform'] && hasDefaults(node)
+    node['x-restmap-transform'] && (node.items ? holdsDefaults(node) : hasDefaults(node))
   if (!family.has(hidesDefaults)) return
   const problem = `${where} transforms an object that has defaults, so its defaults would overwrite data on PATCH. Give PATCH a schema without defaults.`
-  const isWhole = shape.parts.some(hidesDefaults) && !hasForks(shape)
+  const isWhole = shape.parts.some((part) => !part.items && hidesDefaults(part)) && !hasForks(shape)
   if (isWhole && hidesItsOutput(schema)) throw new SetupError(problem)
   warn(scope, problem)
 }
@@ -120,8 +122,8 @@ function reviewLibrary(
 
 const LOSSES: Record<Loss, string> = {
   object:
-    'is an object where its schema declares no fields, so {} was sent. Declare its fields, or convert it, say with String().',
-  promise: 'is a promise, so {} was sent. Await it in the action.',
+    'is an object of which its schema declares no field, so {} was sent. Declare its fields, or convert it, say with String().',
+  promise: 'is a promise, whose value was not sent. Await it in the action.',
   'no branch':
     'fits no branch of its union, so only the fields that the branches share were sent. Correct the value, or add a branch for it.',
 }

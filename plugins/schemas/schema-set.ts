@@ -4,7 +4,7 @@ import { cached, memoize } from '../../lib/support/cache.js'
 import { perScope } from '../../lib/support/scope.js'
 import { Ajvs } from './json-schema/ajvs.js'
 import { Model } from './json-schema/model.js'
-import { translate } from './json-schema/translate.js'
+import { looksInside, translate } from './json-schema/translate.js'
 import type { SchemaObject } from './keywords.js'
 import { isStandard, jsonSchemaOf } from './libraries/describe.js'
 import { Refs } from './refs.js'
@@ -47,7 +47,8 @@ export class SchemaSet {
     const models = family.refs.isTangled ? new Map<SchemaObject, Model>() : this.#models
     const modelFor = (node: SchemaObject): Model =>
       cached(models, node, () => new Model(this.#ajvs!))
-    for (const node of family.models) {
+    const inner = family.has(looksInside) ? [...family.nodes].filter(looksInside) : []
+    for (const node of [...family.models, ...inner]) {
       const model = modelFor(node)
       if (!model.isDefined) model.define(translate(node, family, modelFor, this.unchecked))
       // A result is not validated, so its schema is only looked over.

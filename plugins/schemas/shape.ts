@@ -5,7 +5,7 @@
 
 import { cached } from '../../lib/support/cache.js'
 import { toList } from '../../lib/support/objects.js'
-import { isNever, type Native, type SchemaNode, type SchemaObject } from './keywords.js'
+import { IN_PLACE, isNever, type Native, type SchemaNode, type SchemaObject } from './keywords.js'
 import { partsOf, Refs } from './refs.js'
 
 /** Whether a schema is read for what comes in, or for what goes out. */
@@ -29,6 +29,8 @@ const ON_STRUCTURE =
     /\s+/,
   )
 
+const OVERLAPPING = [...IN_PLACE, 'not', 'contains', 'patternProperties']
+
 export class Shape {
   readonly family: Shapes
   readonly parts: SchemaObject[]
@@ -42,6 +44,8 @@ export class Shape {
   readonly preprocessed: boolean
   /** The one scalar type that it takes, if it is that simple. Text is fitted to it in one step. */
   readonly plainly: string | undefined
+  /** Whether each part of a value has at most one schema here, and so is looked at once. */
+  readonly isSimple: boolean
   /** Kept here for narrow.ts, which asks for each value. */
   known: object | undefined
   #unions: Union[] | undefined
@@ -59,6 +63,7 @@ export class Shape {
     const isPlain =
       only && !second && !this.native && !this.preprocessed && !only.anyOf && !only.oneOf
     this.plainly = isPlain && typeof only.type === 'string' ? only.type : undefined
+    this.isSimple = !second && !OVERLAPPING.some((keyword) => only && keyword in only)
     this.opaque =
       !this.isNever &&
       !(this.native && family.side === 'output') &&

@@ -3,6 +3,7 @@
 //   { kind: 'cat', … } | { kind: 'dog', … } | null      kind: 'cat' ─► the first
 
 import { type Fields, isObject } from '../../lib/support/objects.js'
+import { fieldOf } from './children.js'
 import type { Shape } from './shape.js'
 
 type Values = Set<unknown>
@@ -26,10 +27,10 @@ export class BranchIndex {
   find(value: object): Shape | undefined {
     if (Array.isArray(value)) return this.#onlyList
     if (!this.#byTag) return this.#onlyObject
-    const found = this.#byTag.get((value as Fields)[this.#tag])
+    const found = this.#byTag.get(fieldOf(value as Fields, this.#tag))
     if (!found) return undefined
     for (const [key, values] of found.fixed) {
-      const other = (value as Fields)[key]
+      const other = fieldOf(value as Fields, key)
       if (other !== undefined && !values.has(other)) return undefined
     }
     return found.branch

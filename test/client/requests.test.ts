@@ -88,6 +88,8 @@ t.test("a call's options take the place of shared ones, and its headers are adde
   t.has(sent[1], { url: 'https://api.test/v1/a', credentials: 'omit', redirect: 'manual' })
   t.strictSame(Object.fromEntries(sent[1].headers), { accept: 'text/csv', kept: 'a', turn: '2' })
   t.has(Object.fromEntries(sent[2].headers), { kept: 'b', turn: '3' })
+  await get('/a', { headers: { Kept: undefined } })
+  t.notOk(sent[3].headers.has('kept'), 'a call can leave a shared one out')
 })
 
 t.test('what cannot arrive as it was given is refused by name, and nothing is sent', async (t) => {

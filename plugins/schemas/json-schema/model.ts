@@ -29,6 +29,7 @@ function newRun(allErrors: boolean) {
   return {
     allErrors,
     depth: 0,
+    value: NOTHING as unknown,
     seen: undefined as Map<Model, Map<object, SchemaIssue[] | null>> | undefined,
   }
 }
@@ -80,19 +81,26 @@ export class Model {
     if (run.depth <= SHALLOW || !isObject(value)) return this.#check(value)
     run.seen ??= new Map()
     const seen = cached(run.seen, this, () => new Map())
-    return cached(seen, value, () => this.#check(value))
+    if (seen.has(value)) return seen.get(value)!
+    // Inside another model's check of the same value, a pass may rest on trust in that one.
+    const mayAssume = run.value === value
+    const issues = this.#check(value)
+    if (issues || !mayAssume) seen.set(value, issues)
+    return issues
   }
 
   #check(value: unknown): SchemaIssue[] | null {
     const validate = run.allErrors ? (this.#findAll ??= this.#compile(true)) : this.#findFirst!
     const outer = this.#current
-    this.#current = value
+    const outerValue = run.value
+    this.#current = run.value = value
     run.depth++
     try {
       return validate(value) ? null : validate.errors!
     } finally {
       run.depth--
       this.#current = outer
+      run.value = outerValue
     }
   }
 

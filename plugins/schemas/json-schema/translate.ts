@@ -30,6 +30,11 @@ const OTHERS = new Set(
   discriminator`),
 )
 
+/** `unevaluatedProperties` must see what the schemas beside it evaluate, so those are not called. */
+export function looksInside(node: SchemaObject): boolean {
+  return node.unevaluatedProperties !== undefined || node.unevaluatedItems !== undefined
+}
+
 /** @param unchecked gets the formats and keywords that are taken for annotations */
 export function translate(
   root: SchemaObject,
@@ -38,10 +43,7 @@ export function translate(
   unchecked: Set<string>,
 ): Translation {
   const { refs } = family
-  // `unevaluatedProperties` must see what the schemas beside it evaluate, so those are not called.
-  const looksInside = (node: SchemaObject): boolean =>
-    node.unevaluatedProperties !== undefined || node.unevaluatedItems !== undefined
-  const nodes = partsOf(root).some(looksInside) ? [...refs.reach(root)] : partsOf(root)
+  const nodes = looksInside(root) ? [...refs.reach(root)] : partsOf(root)
   const isNewer = nodes.some((node) => OF_NEWER_DRAFT.some((keyword) => keyword in node))
   const ownProperties = nodes.some(namesInheritedKey)
 
@@ -49,9 +51,12 @@ export function translate(
   function convert(node: SchemaObject, around: SchemaObject[]): SchemaObject {
     const here = [...around, node]
     const copy: SchemaObject & Fields = {
-      ...mapSchemas(keywordsOf(node), (child, keyword) =>
-        convert(child, IN_PLACE.includes(keyword) ? here : []),
-      ),
+      ...mapSchemas(keywordsOf(node), (child, keyword) => {
+        const beside = IN_PLACE.includes(keyword) ? here : []
+        // As a model of its own, since what it takes in may lead back to it.
+        const isModel = looksInside(child) && !beside.some(looksInside)
+        return isModel ? { restmapModel: modelFor(child).issuesOf } : convert(child, beside)
+      }),
     }
 
     const target = refs.target(node)

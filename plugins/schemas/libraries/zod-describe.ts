@@ -84,7 +84,9 @@ export function describeZod(
     if (type === 'literal' && (def.values as unknown[]).every((value) => value === undefined))
       set(native('undefined', side))
     // It freezes the output, and says nothing of who may send the field.
-    if (type === 'readonly') delete json.readOnly
+    const isMarked =
+      zodSchema.meta?.()?.readOnly ?? (def.innerType as Zod | undefined)?.meta?.()?.readOnly
+    if (type === 'readonly' && !isMarked) delete json.readOnly
     if (def.checks?.some((check) => hasFlags(check._zod.def.pattern))) {
       delete json.pattern
       if (json.allOf?.every((part) => typeof part === 'object' && part.pattern)) delete json.allOf

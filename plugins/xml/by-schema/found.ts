@@ -93,7 +93,9 @@ function matchOf({ name, type, model }: XmlNode, one: Found, isRequired = false)
   }
   if (!parent || isNative(one)) return NATIVE
   // A prefix passes nothing on, so a schema may have left unsaid where <soap:Body>'s payload is from.
-  const isPayload = isRequired && parent.self.namespace !== '' && parent.inherited === undefined
+  // An optional field takes no prefixed stranger, which is how an extension's element looks.
+  const mayBeMeant = isRequired || prefixOf(one.element.name) === ''
+  const isPayload = mayBeMeant && parent.self.namespace !== '' && parent.inherited === undefined
   return !isMeta(one) && (model.namespaces.size === 0 || isPayload) ? LOOSE : NONE
 }
 

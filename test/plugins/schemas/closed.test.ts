@@ -64,6 +64,19 @@ t.test('a readOnly field is dropped wherever it lies', async (t) => {
   t.strictSame(await whole('PUT /at/7', { n: 2 }), { id: 7, n: 2 }, "a path's variable stays")
 })
 
+t.test('readOnly holds beside .readonly() and .catch()', async (t) => {
+  const mark = { readOnly: true }
+  const params = z.object({
+    a: z.array(z.string()).readonly().meta(mark).optional(),
+    b: z.string().meta(mark).catch('caught'),
+    c: z.array(z.string()).readonly(),
+  })
+  t.strictSame(await (await paramsUnder(t, { params }))('POST /', { a: ['x'], b: 'x', c: ['x'] }), {
+    b: 'caught',
+    c: ['x'],
+  })
+})
+
 t.test("a readOnly field after valibot's transform gets a warning", async (t) => {
   const row = v.object({ id: v.optional(v.pipe(v.number(), v.metadata({ readOnly: true }))) })
   const params = toStandardJsonSchema(v.object({ it: v.pipe(v.string(), v.parseJson(), row) }))
@@ -122,6 +135,10 @@ t.test('a getter that gives a promise is logged, and the process lives', async (
     t.match(warned, [/schemas.get.response: "author" is a promise.*Await it/])
     t.equal(warned.length, 1)
   }
+  const tagged = [post(z.enum(['a'])).extend({ id: z.literal(1) }), z.object({ id: z.literal(2) })]
+  const { sent, warned } = await twice(t, z.union(tagged), () => new Post())
+  await sleep(1)
+  t.strictSame([sent, warned.length], [{ id: 1 }, 1], 'where it is read as a tag')
 })
 
 t.test("a list's subclass is filtered", async (t) => {
@@ -162,6 +179,11 @@ t.test('a declared value that is thrown away is announced once', async (t) => {
   t.strictSame(stray.sent, [{ price: {} }])
   t.strictSame(stray.warned.length, 1)
   t.match(stray.warned[0], /"price" is an object .* String\(\)/)
+
+  const wrapped = await twice(t, z.array(z.object({ id: z.number() })), () => ({
+    rows: [{ id: 1 }],
+  }))
+  t.match(wrapped.warned, [/the result is an object/])
 
   const pet = z.union([
     z.object({ id: z.number(), purrs: z.boolean() }),

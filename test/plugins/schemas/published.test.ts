@@ -129,3 +129,31 @@ t.test('a shared model is compiled once, however many routes and scopes use it',
   await app.ready()
   t.equal(compiled().filter(({ args }) => args[0].properties?.next).length, 10)
 })
+
+t.test('a model that was taken on trust is checked again by itself, at any depth', async (t) => {
+  const ref = (name) => ({ $ref: `#/$defs/${name}` })
+  const $defs = {
+    pet: object({ name: string }, { oneOf: [ref('cat')] }),
+    cat: { allOf: [ref('pet'), object({ kind: { const: 'cat' } })] },
+    box: object({ box: ref('box'), pet: { anyOf: [ref('pet'), ref('cat')] } }),
+  }
+  const send = await paramsUnder(t, { params: { $defs, ...ref('box') } })
+  for (
+    let depth = 0, body = { pet: { kind: 'cat', name: 1 } };
+    depth < 7;
+    depth++, body = { box: body }
+  )
+    t.equal(await send('POST /', body), 422)
+})
+
+t.test('unevaluatedProperties may stand beside a reference that leads back to it', async (t) => {
+  const node = object({
+    n: integer,
+    kids: { type: 'array', items: { $ref: '#', unevaluatedProperties: string } },
+  })
+  const send = await paramsUnder(t, { params: node })
+  t.strictSame(await send('POST /', { kids: [{ n: 1, x: 'a', kids: [] }] }), {
+    kids: [{ n: 1, x: 'a', kids: [] }],
+  })
+  t.equal(await send('POST /', { kids: [{ kids: [{ x: 1 }] }] }), 422)
+})

@@ -264,8 +264,10 @@ t.test("a tuple's items are not moved to another name's place", async (t) => {
 t.test('under a prefix, a required field with no namespace is taken from any', async (t) => {
   const fields = { Price: z.object({ amount: z.number() }), note: z.string().optional() }
   const schema = named(z.object(fields), 'soap:Body', { namespace: SOAP })
-  const sent = `<s:Body xmlns:s="${SOAP}" xmlns="${PAY}"><Price><amount>1</amount></Price><note>a</note></s:Body>`
-  t.strictSame(await fromXml(sent, { schema }), { Price: { amount: 1 } })
+  const sent = `<s:Body xmlns:s="${SOAP}" xmlns="${PAY}"><Price><amount>1</amount></Price>NOTE</s:Body>`
+  const read = (note) => fromXml(sent.replace('NOTE', note), { schema })
+  t.strictSame(await read('<x:note xmlns:x="urn:x">a</x:note>'), { Price: { amount: 1 } })
+  t.strictSame(await read('<note>a</note>'), { Price: { amount: 1 }, note: 'a' })
 })
 
 t.test('a result that fits no branch is still written under its tag', async (t) => {
@@ -319,4 +321,19 @@ t.test('beside a preprocess or a readOnly field, an untagged branch loses nothin
   t.strictSame(await send({ steps: z.preprocess((list) => list, steps) }), { steps: [{ to: '1' }] })
   const id = z.string().optional().meta({ readOnly: true })
   t.match(await send({ steps, id }), { status: 422, detail: /needs a tag/ })
+})
+
+t.test("an envelope's optional payload is read", async (t) => {
+  const soap = { prefix: 's', namespace: 'urn:s' }
+  const items = { type: 'integer', xml: { name: 'i' } }
+  const Pay = {
+    type: 'object',
+    properties: { ids: { type: 'array', items, xml: { wrapped: true } } },
+  }
+  const schema = { type: 'object', xml: { name: 'Body', ...soap }, properties: { Pay } }
+  const read = (ids) =>
+    fromXml(`<s:Body xmlns:s="urn:s"><Pay xmlns="urn:p"><ids>${ids}</ids></Pay></s:Body>`, {
+      schema,
+    })
+  t.strictSame(await read('<i>7</i>'), { Pay: { ids: [7] } })
 })

@@ -5,7 +5,7 @@
 //   new Matcher('json').fits({ type: 'integer' }, '3')   // false
 //   new Matcher('text').fits({ type: 'integer' }, '3')   // true: it is yet to be fitted
 
-import { cached } from '../../lib/support/cache.js'
+import { cached, memoize } from '../../lib/support/cache.js'
 import { type Fields, isFields, isObject, jsonView } from '../../lib/support/objects.js'
 import { fieldOf, unwrap } from './children.js'
 import {
@@ -174,8 +174,9 @@ export class Matcher {
     const { family } = shape
     const { required = [], properties = {}, propertyNames } = part
     const isExact = this.#strictness === 'exact'
-    const isMissing = (key: string): boolean => fieldOf(fields, key) === undefined
-    if (required.some((key) => isMissing(key) && (isExact || !mayLack(shape, key)))) return false
+    for (const key of required)
+      if (fieldOf(fields, key) === undefined && (isExact || !excusedKeys(shape).has(key)))
+        return false
 
     if (!ON_KEYS.some((keyword) => keyword in part)) return true
 
@@ -238,14 +239,18 @@ function isDropped({ parts, unions, conditions }: Shape, key: string): boolean {
   return parts.some(speaksOfKeys) && !parts.some(declares)
 }
 
-function mayLack({ family, parts }: Shape, key: string): boolean {
-  const field = family.all(parts.flatMap((part) => listedAt(part, key)))
+/** The required keys that a value may be without: a default fills them, or this side never has them. */
+const excusedKeys = memoize(({ family, parts }: Shape): Set<string> => {
   const unsent = family.side === 'input' ? 'readOnly' : 'writeOnly'
-  return (
-    field.get('default') !== undefined ||
-    field.mayBe((one) => one.get(unsent) || one.native === 'absent')
-  )
-}
+  const isExcused = (key: string): boolean => {
+    const field = family.all(parts.flatMap((part) => listedAt(part, key)))
+    return (
+      field.get('default') !== undefined ||
+      field.mayBe((one) => one.get(unsent) || one.native === 'absent')
+    )
+  }
+  return new Set(parts.flatMap((part) => part.required ?? []).filter(isExcused))
+})
 
 /** Whether any schema that holds for a value speaks of one of its places, but for `asker`'s `unevaluated…`. */
 function isEvaluated(

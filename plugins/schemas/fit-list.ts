@@ -62,8 +62,8 @@ function isItem(item: Shape, fields: Fields, sole: string | undefined): boolean 
   const keys = Object.keys(fields)
   if (item.opaque) return keys.length > 1
   if (!item.takes('object')) return false
-  const layout = allBranches(item)
+  const declared = allBranches(item)
   if (sole !== undefined && typeof fields[sole] === 'object')
-    return layout.keys.has(sole) || (keys.length > 1 && !!layout.at(sole))
-  return keys.some((key) => layout.at(key))
+    return declared.keys.has(sole) || (keys.length > 1 && !!declared.at(sole))
+  return keys.some((key) => declared.at(key))
 }

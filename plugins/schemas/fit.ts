@@ -168,21 +168,21 @@ export class Fitter {
         return attributes ? this.#textOf(shape, fields, attributes) : fields
       }
     }
-    const layout = narrow(marks?.choice?.shape ?? shape, fields, isText ? this.#text : this.#json)
+    const declared = narrow(marks?.choice?.shape ?? shape, fields, isText ? this.#text : this.#json)
     this.#isMixed ||= typeof isText === 'function' && !this.#markup
     const fitted: Fields = {}
     for (const key of Object.keys(fields)) {
       const value = this.#held(
-        layout.at(key),
+        declared.at(key),
         fields,
         key,
         typeof isText === 'function' ? isText(key) : isText,
       )
       if (value !== undefined) setField(fitted, key, value)
       else if (
-        layout.requires(key) &&
+        declared.requires(key) &&
         this.#markup?.wasEmpty(fields, key) &&
-        layout.at(key)?.takes('object')
+        declared.at(key)?.takes('object')
       )
         setField(fitted, key, {})
     }
@@ -225,10 +225,10 @@ export class Fitter {
   #list(shape: Shape, list: unknown[] | undefined, isText: Text, asSent?: unknown): unknown {
     if (!list) return asSent
     const items = isText === true ? this.#split(shape, list) : list
-    const layout = narrow(shape, items, isText ? this.#text : this.#json)
+    const declared = narrow(shape, items, isText ? this.#text : this.#json)
     // An item cannot go missing without moving the others, so an empty one stays.
     const fitted = items.map((item, index) => {
-      const value = this.#held(layout.at(index), items, index, isText)
+      const value = this.#held(declared.at(index), items, index, isText)
       return value === undefined ? item : value
     })
     return shape.native === 'set' ? new Set(fitted) : fitted

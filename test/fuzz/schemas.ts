@@ -12,7 +12,9 @@ const [seed, seconds, first, last] = process.argv.slice(2).map(Number) as [
   number,
 ]
 // Counted from the start of the process, so that loading the libraries is within the budget.
-const msLeft = (): number => seconds * 1000 - performance.now()
+// From now, and not from the start: loading can take all the time that a short run has.
+const deadline = performance.now() + seconds * 1000
+const msLeft = (): number => deadline - performance.now()
 const failed = new Set<string>()
 
 let schemas = 0

@@ -17,6 +17,7 @@ import { perScope } from '../support/scope.js'
 import { apology } from './error-body.js'
 import { asRefusal, isFromApp } from './origin.js'
 import { lastResort, resetReply, sendError, sendOwnBody, sendStatus } from './send.js'
+import { SharedReply } from './shared-reply.js'
 
 const rulesOf = perScope((scope) => rescueRules.layers(scope))
 
@@ -39,6 +40,7 @@ class Rescue implements RunningRescue {
   /** The Errors that the handler now running has given to `reply.send`. */
   #errorsSent: Error[] | undefined
   #beganWithTimeout = false
+  #shared: SharedReply | undefined
 
   constructor(exchange: Exchange) {
     this.#exchange = exchange
@@ -51,6 +53,8 @@ class Rescue implements RunningRescue {
     exchange.rescue = this
     watchSends(exchange)
     this.#beganWithTimeout = isTimeout(thrown)
+    if (this.#beganWithTimeout && exchange.plan?.filterResult)
+      this.#shared = new SharedReply(exchange)
 
     if (!exchange.thrown) exchange.hold()
     else if (exchange.instance) this.#ownRules = exchange.plan!.endpoint.resource.rescues
@@ -68,7 +72,8 @@ class Rescue implements RunningRescue {
     // A hook failed on our answer, or the timeout overtook it. Fastify would show that error's text.
     if (isSecond || isTimeout(payload)) lastResort(this.#exchange, payload)
     else if (isError && this.#errorsSent) this.#errorsSent.push(payload)
-    else return false
+    else if (isError || state.isHandedOver) return false
+    else return this.#shared?.sendFiltered(payload) ?? false
     return true
   }
 
@@ -129,7 +134,7 @@ class Rescue implements RunningRescue {
         rule.handle.call(
           isOwn ? exchange.instance : undefined,
           error as never,
-          contextOf(exchange),
+          this.#shared?.context ?? contextOf(exchange),
         ),
       (returned) => end(() => take(returned)),
       (thrown) => end(() => passOn(thrown)),

@@ -7,7 +7,7 @@ import Stream, { Readable } from 'node:stream'
 import { gzipSync } from 'node:zlib'
 import cookie from '@fastify/cookie'
 import t from 'tap'
-import { conditional, Conflict, pooled } from 'restmap'
+import { conditional, Conflict, pooled, ServiceUnavailable } from 'restmap'
 import { build, call, gate, listen, raw, sleep, thrower, until } from '../../helpers.js'
 
 t.test("HTTP/1's headers are dropped from every response over HTTP/2", async (t) => {
@@ -73,6 +73,39 @@ t.test("a timeout that overtakes a rescue handler's response is answered", async
   }
   never.open()
 })
+
+t.test(
+  'after a timeout, what the action sends is filtered, and a rescue handler is not',
+  async (t) => {
+    const response = { type: 'object', properties: { id: { type: 'number' } } }
+    async function answerOf(handle, act = () => {}) {
+      const [rescuing, done] = [gate(), gate()]
+      const get = ({ reply }) => rescuing.then(() => act(reply)).then(() => done)
+      const map = { '/': { schemas: { get: { response } }, get } }
+      const app = await build(t, map, { handlerTimeout: 20 })
+      app.decorateReply('excuse', function (why) {
+        return this.send({ why })
+      })
+      app.rescue(ServiceUnavailable, async (_, context) => {
+        await rescuing.open()
+        return handle(context, done)
+      })
+      const answer = await fetch(await listen(app))
+      done.open()
+      return [answer.status, await answer.json()]
+    }
+
+    const row = { id: 1, hash: 'x' }
+    for (const act of [(reply) => reply.send(row), (reply) => reply.code(503).send(row)])
+      t.strictSame(await answerOf((_, done) => done, act), [503, { id: 1 }])
+    const why = { why: 'slow' }
+    t.strictSame(await answerOf(() => why), [503, why])
+    t.strictSame(await answerOf(({ reply }) => reply.code(504).send(why)), [504, why])
+    t.strictSame(await answerOf(({ reply }) => reply.excuse('slow')), [503, why])
+    const later = ({ reply }) => setImmediate(() => reply.send(why)) && reply
+    t.strictSame(await answerOf(later), [503, why])
+  },
+)
 
 t.test('a guard that returns the reply from setting something goes on', async (t) => {
   for (const before of [

@@ -1,24 +1,12 @@
 // What a newcomer does first: press "Try it out", then "Execute", and change nothing.
 import assert from 'node:assert/strict'
-import { existsSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
-import { after, test } from 'node:test'
+import { test } from 'node:test'
 import swagger from '@fastify/swagger'
 import swaggerUi from '@fastify/swagger-ui'
-import { chromium } from 'playwright-core'
 import { z } from 'zod'
 import { createApp } from 'restmap'
 import { FORM, JSON_TYPE, listen, XML } from '../helpers.js'
-
-const executablePath =
-  process.env.CHROMIUM ??
-  process.env.PATH.split(delimiter)
-    .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)))
-    .find(existsSync)
-assert.ok(executablePath, 'Put chromium on PATH, or its path in CHROMIUM.')
-
-const browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] })
-after(() => browser.close())
+import { browser } from './chromium.js'
 
 /** Sends Swagger UI's own sample of the schema, and checks what the action gets. */
 async function tryOut(t, openapi, { schema, type, options, expected }) {

@@ -15,6 +15,8 @@ import { ResourcePool } from './pool.js'
 import { readResource } from './resource.js'
 import { joinPaths, Template } from './template.js'
 
+const NO_SCHEMAS: ActionSchemas = {}
+
 export function readMap(
   scope: FastifyInstance,
   map: unknown,
@@ -91,7 +93,7 @@ function endpointsOf(
   for (const [action, { methods, member: onMember, path: below = '/' }] of routing) {
     const own = onMember ? memberPath : joinPaths(path, below)
     const siblings = cached(byPath, own, () => [])
-    const schemas = resource.schemas[action] ?? {}
+    const schemas = resource.schemas[action] ?? NO_SCHEMAS
     for (const method of methods) {
       const other = siblings.find((endpoint) => endpoint.method === method)
       if (other) {

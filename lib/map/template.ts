@@ -1,3 +1,4 @@
+import { cached } from '../support/cache.js'
 import { SetupError } from '../support/setup.js'
 
 /** One path segment: a literal (`before` alone), or a variable with the literals around it. */
@@ -15,11 +16,16 @@ export function joinPaths(outer: string, inner: string): string {
   return (outer.replace(/\/$/, '') + inner).replace(/(?<=.)\/$/, '')
 }
 
+/** Every request reads its template's variables, so a thousand `/…/{id}` share one list. */
+const variableLists = new Map<string, readonly string[]>()
+
 /** A URL template such as `/jobs/{id}:cancel` or `/files/{+path}`. */
 export class Template {
   readonly text: string
   readonly segments: Segment[]
-  readonly variables: string[]
+  readonly variables: readonly string[]
+  /** The variable that takes the rest of the path. */
+  readonly rest: string | undefined
 
   constructor(text: string) {
     this.text = text
@@ -30,9 +36,11 @@ export class Template {
             .slice(1)
             .split('/')
             .map((part) => parseSegment(part, text))
-    this.variables = this.segments.flatMap((segment) => segment.variable ?? [])
+    const names = this.segments.flatMap((segment) => segment.variable ?? [])
+    this.variables = cached(variableLists, names.join(), () => names)
+    this.rest = this.segments.find((segment) => segment.rest)?.variable
 
-    const twice = this.variables.find((name, index) => this.variables.indexOf(name) !== index)
+    const twice = names.find((name, index) => names.indexOf(name) !== index)
     if (twice) {
       throw mistake(
         text,
@@ -69,7 +77,7 @@ export class Template {
   /** Whether a path, still encoded, fits. An encoded `.` or `:` never counts toward a suffix. */
   matches(path: string): boolean {
     const parts = path.split('/').filter(Boolean)
-    if (!this.last?.rest && parts.length !== this.segments.length) return false
+    if (!this.rest && parts.length !== this.segments.length) return false
     return this.segments.every(({ before, variable, after }, index) => {
       const raw = parts[index] ?? ''
       const part = decode(raw).toLowerCase()

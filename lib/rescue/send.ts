@@ -42,7 +42,7 @@ export function resetReply(exchange: Exchange, status: number): void {
 function chooseFormat(exchange: Exchange): void {
   const { request, plan } = exchange
   const offer = offerOf(request.server)
-  if (settingsOf(request.server).extensions && !plan?.endpoint.template.last?.rest)
+  if (settingsOf(request.server).extensions && !plan?.endpoint.template.rest)
     exchange.extension = offer.forExtension(extensionOf(request.url))
   const { accept } = request.headers
   const wanted = accept?.includes('problem+') ? accept.replaceAll('problem+', '') : accept

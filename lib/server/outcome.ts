@@ -46,8 +46,13 @@ function fail(exchange: Exchange, error: Error): Error | undefined {
 
   state.enter('filters')
   exchange.keepForRescue(error)
-  whenOver(reply, () => exchange.thrown && setImmediate(expectNoRescue, exchange))
+  process.nextTick(awaitRescue, exchange)
   return error
+}
+
+/** Most rescues have begun by now, and are spared the listener. */
+function awaitRescue(exchange: Exchange): void {
+  if (exchange.thrown) whenOver(exchange.reply, () => setImmediate(expectNoRescue, exchange))
 }
 
 /** How long onError hooks may take after a hang-up, and still leave the resource its own rescue. */

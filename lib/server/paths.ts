@@ -102,10 +102,10 @@ function constrain(scope: FastifyInstance, test: UrlTest): Record<string, UrlTes
 }
 
 /** False if a variable is empty. Throws if the rest of a path climbs out of it. */
-export function fitsTemplate({ variables, last }: Template, request: FastifyRequest): boolean {
+export function fitsTemplate({ variables, rest }: Template, request: FastifyRequest): boolean {
   const params = request.params as Params
   for (const name of variables) if (params[name] === '') return false
-  if (last?.rest && CLIMBS_OUT.test(params[last.variable!]!)) {
+  if (rest && CLIMBS_OUT.test(params[rest]!)) {
     throw new MalformedUrl('The rest of the path must not have a ".." segment, or start with "/".')
   }
   return true

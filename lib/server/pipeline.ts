@@ -7,7 +7,7 @@ import type { FastifyReply } from 'fastify'
 import { asError } from '../errors/convert.js'
 import { HttpError } from '../errors/http-error.js'
 import { NotAcceptable } from '../errors/statuses.js'
-import type { ResourceClass } from '../map/resource.js'
+import { checkInstance, type ResourceClass } from '../map/resource.js'
 import type { Exchange } from '../request/exchange.js'
 import { untilOver, whenOver } from '../request/hang-up.js'
 import { mergeParams, readQuery } from '../request/params.js'
@@ -63,11 +63,7 @@ function run(exchange: Exchange, traffic: Traffic, from: number, value: unknown)
   try {
     for (let at = from; at < STEPS.length; at++) {
       value = STEPS[at]!(exchange, exchange.plan!, value as never)
-      if (!isPending(value)) continue
-      return Promise.resolve(value).then(
-        (result) => throwFault(run(exchange, traffic, at + 1, result)),
-        (thrown) => throwFault(run(exchange, traffic, STEPS.length, asError(thrown))),
-      )
+      if (isPending(value)) return runAfter(value, exchange, traffic, at + 1)
     }
   } catch (thrown) {
     value = asError(thrown)
@@ -79,6 +75,18 @@ function run(exchange: Exchange, traffic: Traffic, from: number, value: unknown)
   // Fastify answers for an async handler that resolves before the app has sent.
   if (!failure && from > 0 && !exchange.isAnswered) return untilOver(exchange.reply)
   return failure
+}
+
+function runAfter(
+  step: PromiseLike<unknown>,
+  exchange: Exchange,
+  traffic: Traffic,
+  from: number,
+): Outcome {
+  return Promise.resolve(step).then(
+    (result) => throwFault(run(exchange, traffic, from, result)),
+    (thrown) => throwFault(run(exchange, traffic, STEPS.length, asError(thrown))),
+  )
 }
 
 /** A handler throws a fault, for a tracer to record. A 4xx is an answer, and far cheaper to return. */
@@ -105,7 +113,13 @@ function getInstance({ reply }: Exchange, { instances, endpoint }: Plan): Eventu
 }
 
 function act(exchange: Exchange, plan: Plan, instance: object): unknown {
+  const { resource } = plan.endpoint
   exchange.instance = instance
+  if (instance !== resource.handler && Object.getPrototypeOf(instance) !== plan.checkedPrototype) {
+    checkInstance(instance, resource)
+    plan.checkedPrototype = Object.getPrototypeOf(instance)
+  }
+  if (exchange.isTaken) throw ANSWERED
   return plan.run(exchange)
 }
 

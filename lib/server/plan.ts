@@ -1,22 +1,26 @@
 // Makes an endpoint's plan: what the core does, and then what the scope's plugins add to that.
+//
+// In an app of many routes, each object of a route's own that a request reads is a cache miss. So
+// plans share their functions and lists where they can.
 
 import { Offer } from '../formats/offer.js'
 import type { Context } from '../map/context.js'
 import { type Endpoint, filtersOf } from '../map/endpoint.js'
 import { covers } from '../map/filter.js'
 import { offerOf } from '../map/media.js'
-import { checkInstance } from '../map/resource.js'
+import type { Exchange } from '../request/exchange.js'
 import { endpointHooks, type Plan, sendersOf, type Step } from '../request/plan.js'
 import { contextOf } from '../response/context.js'
 import { chain } from './chain.js'
-import { ANSWERED } from './outcome.js'
 import { negotiate } from './pipeline.js'
 
 type Actions = Record<string, (context: Context) => unknown>
 
+const NO_STEPS: Step[] = []
+const ONLY_NEGOTIATE: Step[] = [negotiate]
+
 /** A plan that a route can hold. It cannot be followed until `completePlan` has run. */
 export function beginPlan(endpoint: Endpoint): Plan {
-  const { action } = endpoint
   return {
     endpoint,
     offer: new Offer([]),
@@ -24,12 +28,13 @@ export function beginPlan(endpoint: Endpoint): Plan {
     bodyLimit: undefined,
     beforeBody: [],
     literalNames: undefined,
-    readBody: ({ request }) => request.body,
+    readBody: bodyOf,
     checkInput: undefined,
     afterInput: [],
     instances: undefined,
-    run: () => {},
-    action: (exchange) => (exchange.instance as Actions)[action]!(contextOf(exchange)),
+    checkedPrototype: undefined,
+    run: callMethod,
+    action: callMethod,
     filterResult: undefined,
     askToSignIn: undefined,
   }
@@ -42,25 +47,24 @@ export async function completePlan(plan: Plan): Promise<void> {
   plan.senders = sendersOf(scope)
   plan.run = runnerFor(plan.endpoint)
   for (const hook of endpointHooks.distinct(scope)) await hook.onPlan(plan)
-  plan.beforeBody.push(negotiate)
+  plan.beforeBody = plan.beforeBody.length > 0 ? [...plan.beforeBody, negotiate] : ONLY_NEGOTIATE
+  if (plan.afterInput.length === 0) plan.afterInput = NO_STEPS
 }
 
 function runnerFor(endpoint: Endpoint): Step {
-  const { resource, action, method } = endpoint
+  const { action, method } = endpoint
   const filters = filtersOf(endpoint)
   const chainFor = (as: string): Step => chain(filters.filter((one) => covers(one, action, as)))
   const forMethod = chainFor(method)
   const forHead = chainFor('HEAD')
-  /** The prototype of the last instance that passed its check. */
-  let checked: unknown
+  if (forHead === forMethod) return forMethod
+  return (exchange) => (exchange.request.method === 'HEAD' ? forHead : forMethod)(exchange)
+}
 
-  return function runFilters(exchange) {
-    const instance = exchange.instance!
-    if (typeof resource.handler === 'function' && Object.getPrototypeOf(instance) !== checked) {
-      checkInstance(instance, resource)
-      checked = Object.getPrototypeOf(instance)
-    }
-    if (exchange.isTaken) throw ANSWERED
-    return exchange.request.method === 'HEAD' ? forHead(exchange) : forMethod(exchange)
-  }
+function bodyOf({ request }: Exchange): unknown {
+  return request.body
+}
+
+function callMethod(exchange: Exchange): unknown {
+  return (exchange.instance as Actions)[exchange.plan!.endpoint.action]!(contextOf(exchange))
 }

@@ -246,7 +246,7 @@ function fieldsOf(family: Shapes, nodes: SchemaNode[]): Map<string, Field> {
 function without(
   family: Shapes,
   node: SchemaObject,
-  keys: string[],
+  keys: readonly string[],
   outer: SchemaObject[] = [],
 ): SchemaObject {
   if (outer.includes(node)) return {}

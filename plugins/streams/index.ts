@@ -3,7 +3,9 @@
 
 import fp from 'fastify-plugin'
 import { asError, isAbort } from '../../lib/errors/convert.js'
+import type { Exchange } from '../../lib/request/exchange.js'
 import { type EndpointHook, endpointHooks, senders, type Step } from '../../lib/request/plan.js'
+import { memoize } from '../../lib/support/cache.js'
 import { andThen, recover } from '../../lib/support/eventually.js'
 import { streamTypesOf } from './encoders.js'
 import { EVENT_STREAM } from './events.js'
@@ -11,12 +13,14 @@ import { liveStreamsOf, watchLive } from './live.js'
 import { streamsOf } from './open-streams.js'
 import { streamSender } from './send.js'
 
+type Methods = Record<string, { [Symbol.toStringTag]?: string }>
+
 const hook: EndpointHook = {
   onPlan(plan) {
     const { endpoint } = plan
     const types = streamTypesOf(endpoint)
     plan.offer = plan.offer.plus(types)
-    plan.action = startingGenerators(plan.action, endpoint.action)
+    plan.action = startingGenerators(plan.action)
     if (types.length > 0) plan.run = endingWithTheApp(plan.run, endpoint.method === 'GET')
   },
 }
@@ -31,18 +35,19 @@ export const streams = fp(
 )
 
 /** Up to its first yield, a generator is an ordinary action. */
-function startingGenerators(action: Step, name: string): Step {
+const startingGenerators = memoize((action: Step): Step => {
   return function callAction(exchange) {
     const result = action(exchange)
-    const method = (exchange.instance as Record<string, { [Symbol.toStringTag]?: string }>)[name]!
-    if (!method[Symbol.toStringTag]?.endsWith('GeneratorFunction')) return result
-    return andThen(
-      streamsOf(exchange)
-        .sourceOf(result as object)
-        .prime(),
-      (source) => (source.isEmpty && exchange.state.isDeferred ? undefined : source),
-    )
+    const method = (exchange.instance as Methods)[exchange.plan!.endpoint.action]!
+    const isGenerator = method[Symbol.toStringTag]?.endsWith('GeneratorFunction')
+    return isGenerator ? start(result as object, exchange) : result
   }
+})
+
+function start(generator: object, exchange: Exchange): unknown {
+  return andThen(streamsOf(exchange).sourceOf(generator).prime(), (source) =>
+    source.isEmpty && exchange.state.isDeferred ? undefined : source,
+  )
 }
 
 /** An event stream that `close()` stops before its first event is an empty one, and no failure. */

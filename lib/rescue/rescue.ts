@@ -29,6 +29,17 @@ export function handleError(thrown: unknown, request: FastifyRequest, reply: Fas
   new Rescue(exchange).start(thrown)
 }
 
+/** Whether an action's error stands for a 4xx, by itself or by a rule such as `[RecordNotFound, 404]`. */
+export function isClientError({ request, plan, instance }: Exchange, error: Error): boolean {
+  if (error instanceof HttpError) return error.status < 500
+  const rules = [...(instance ? plan!.endpoint.resource.rescues : []), ...rulesOf(request.server)]
+  try {
+    return (findRescuer(rules, error, expected(error, true), [])?.rule.status ?? 500) < 500
+  } catch {
+    return false // a getter of the error's has thrown, which the rescue will deal with
+  }
+}
+
 class Rescue implements RunningRescue {
   error: Error | undefined
   readonly #exchange: Exchange
@@ -99,8 +110,8 @@ class Rescue implements RunningRescue {
     const rescuer = rules.length > 0 ? findRescuer(rules, error, known, this.#spent) : undefined
     if (!rescuer) return this.#answer(known, undefined)
     const { status = 500 } = rescuer.rule
-    const isBare = status < 500 && !(rescuer.error instanceof HttpError)
-    if (isBare && sendStatus(exchange, status)) return
+    const isOnlyStatus = status < 500 && !(rescuer.error instanceof HttpError)
+    if (isOnlyStatus && sendStatus(exchange, status)) return
     this.#run(rescuer, known)
     return true
   }

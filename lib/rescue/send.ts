@@ -1,7 +1,7 @@
 // Writes error responses, with a way out of each thing that can fail on the way.
 
 import { APOLOGY, asError, errorFor, expected, isTimeout } from '../errors/convert.js'
-import type { HttpError } from '../errors/http-error.js'
+import { type HttpError, isBare } from '../errors/http-error.js'
 import { writeJson } from '../formats/json.js'
 import type { Format, Rendered } from '../formats/offer.js'
 import { offerOf } from '../map/media.js'
@@ -51,14 +51,15 @@ function chooseFormat(exchange: Exchange): void {
 
 export function sendError(exchange: Exchange, error: HttpError, stack?: string): void {
   exchange.reply.headers(error.headers)
+  if (stack === undefined && isBare(error) && sendStatus(exchange, error.status)) return
   finish(exchange, error.status, renderError(exchange, error, stack))
 }
 
 const bareBodiesOf = memoize((_: Format) => new Map<number, Rendered>())
 
 /**
- * Sends an error that has only a status, from a body that is rendered once. It buys a rescue such
- * as `[RecordNotFound, 404]` a tenth. False where the app's own code would have a say in the body.
+ * Sends an error that has only a status, from a body that is rendered once. It buys `new NotFound()`
+ * or `[RecordNotFound, 404]` a tenth. False where the app's own code would have a say in the body.
  */
 export function sendStatus(exchange: Exchange, status: number): boolean {
   const { format, request } = exchange

@@ -5,13 +5,13 @@
 
 import type { FastifyReply } from 'fastify'
 import { asError } from '../errors/convert.js'
-import { HttpError } from '../errors/http-error.js'
 import { NotAcceptable } from '../errors/statuses.js'
 import { checkInstance, type ResourceClass } from '../map/resource.js'
 import type { Exchange } from '../request/exchange.js'
 import { untilOver, whenOver } from '../request/hang-up.js'
 import { mergeParams, readQuery } from '../request/params.js'
 import type { Plan } from '../request/plan.js'
+import { isClientError } from '../rescue/rescue.js'
 import { watchSends } from '../response/watch-reply.js'
 import { attempt, type Eventually, inOrder, isPending } from '../support/eventually.js'
 import type { Fields } from '../support/objects.js'
@@ -84,15 +84,14 @@ function runAfter(
   from: number,
 ): Outcome {
   return Promise.resolve(step).then(
-    (result) => throwFault(run(exchange, traffic, from, result)),
-    (thrown) => throwFault(run(exchange, traffic, STEPS.length, asError(thrown))),
+    (result) => throwFault(exchange, run(exchange, traffic, from, result)),
+    (thrown) => throwFault(exchange, run(exchange, traffic, STEPS.length, asError(thrown))),
   )
 }
 
 /** A handler throws a fault, for a tracer to record. A 4xx is an answer, and far cheaper to return. */
-export function throwFault(outcome: Outcome): Outcome {
-  const isAnswer = outcome instanceof HttpError && outcome.status < 500
-  if (outcome instanceof Error && !isAnswer) throw outcome
+export function throwFault(exchange: Exchange, outcome: Outcome): Outcome {
+  if (outcome instanceof Error && !isClientError(exchange, outcome)) throw outcome
   return outcome
 }
 

@@ -67,7 +67,8 @@ function actionRoute(plan: Plan, path: RouterPath, traffic: Traffic): RouteOptio
       ...toList(options.preParsing),
     ],
     handler: function serveRequest(request) {
-      return throwFault(serve(exchangeOf(request), traffic))
+      const exchange = exchangeOf(request)
+      return throwFault(exchange, serve(exchange, traffic))
     },
     ...optionsForPlugins(plan, traffic),
   } as RouteOptions

@@ -7,6 +7,7 @@ import {
   SimpleSpanProcessor,
 } from '@opentelemetry/sdk-trace-base'
 import t from 'tap'
+import { NotFound } from 'restmap'
 import { build, call, listen, sleep, thrower, until } from '../helpers.js'
 
 async function traced(t, map) {
@@ -67,6 +68,21 @@ t.test('an unexpected error is recorded on the handler and on the request', asyn
       t.match(events, [{ name: 'exception', attributes: { 'exception.message': 'down' } }])
     }
   }
+})
+
+t.test("an error that stands for a 4xx is no failure of the handler's", async (t) => {
+  class Missing extends Error {}
+  const ruled = (status) => ({ ...thrower(new Missing()), rescue: [[Missing, status]] })
+  const spansOf = await traced(t, () => ({
+    '/own': thrower(new NotFound()),
+    '/ruled': ruled(404),
+    '/async': { ...ruled(404), get: () => Promise.reject(new Missing()) },
+    '/fault': ruled(503),
+  }))
+  const failed = []
+  for (const path of ['/own', '/ruled', '/async', '/fault'])
+    if ((await spansOf(path)).handler.status.code === SpanStatusCode.ERROR) failed.push(path)
+  t.strictSame(failed, ['/fault'])
 })
 
 t.test('a sync action makes no promise', async (t) => {

@@ -107,6 +107,11 @@ t.test('a chain of causes may loop', async (t) => {
   t.equal(await answerTo(t, error, [Missing, 404]), 500)
 })
 
+t.test('a cause that cannot be read still ends in a 500', async (t) => {
+  const error = Object.defineProperty(new Error(), 'cause', { get: () => rethrow(new Error()) })
+  t.equal(await answerTo(t, error, [Missing, 404]), 500)
+})
+
 t.test('an HttpError renders itself before causes and catch-alls', async (t) => {
   t.equal(
     await answerTo(

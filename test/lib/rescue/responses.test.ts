@@ -148,6 +148,27 @@ t.test('each error format, in JSON and XML', async (t) => {
   )
 })
 
+t.test('errors of one status keep what sets each apart, in any order', async (t) => {
+  class Withdrawn extends NotFound {
+    static code = 'WITHDRAWN'
+  }
+  const usual = { type: 'about:blank', title: 'Not Found', status: 404, code: 'NOT_FOUND' }
+  const errors = [{ pointer: '#/id', detail: 'is unknown' }]
+  const cases = [
+    [new NotFound(), {}],
+    [new Withdrawn(), { code: 'WITHDRAWN' }],
+    [new NotFound(''), { detail: '' }],
+    [new NotFound(undefined, { errors }), { errors }],
+    [Object.assign(new NotFound(), { title: 'Sold out' }), { title: 'Sold out' }],
+    [new NotFound(undefined, { headers: { 'retry-after': 5 } }), {}, '5'],
+  ]
+  const app = await build(t, { '/{at}': { get: ({ params }) => cases[params.at][0] } })
+  for (const [at, [, own, header]] of [...cases.entries(), ...cases.entries()]) {
+    const response = await call(app, `GET /${at}`)
+    t.strictSame([response.json(), response.headers['retry-after']], [{ ...usual, ...own }, header])
+  }
+})
+
 t.test('an app has its own family of errors', async (t) => {
   class ShopError extends Conflict {
     static code = 4000

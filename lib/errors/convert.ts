@@ -78,7 +78,11 @@ export function expected(thrown: unknown, fromApp: boolean): HttpError | undefin
 }
 
 export function isAbort(error: Error): boolean {
-  return error.name === 'AbortError' || (error.cause as Error | undefined)?.name === 'AbortError'
+  try {
+    return error.name === 'AbortError' || (error.cause as Error | undefined)?.name === 'AbortError'
+  } catch {
+    return false // a getter has thrown, and the request must still come to its end
+  }
 }
 
 export function codeOf(thrown: unknown): unknown {

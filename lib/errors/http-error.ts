@@ -71,9 +71,3 @@ export class HttpError extends Error {
     return this.status
   }
 }
-
-/** Whether an error says no more than its status does, as `new NotFound()`. */
-export function isBare({ status, title, detail, code, errors }: HttpError): boolean {
-  const isUsual = title === titleOf(status) && code === DEFAULT_CODES[status - 400]
-  return isUsual && detail === undefined && errors.length === 0
-}

@@ -22,6 +22,8 @@ export interface Resource extends Declarations {
   routing: Map<string, Routing>
   /** How start-up errors refer to it: `Products at /products`. */
   label: string
+  /** That of the last instance to pass `checkInstance`, whose like need no check. */
+  checkedPrototype?: unknown
 }
 
 export function readResource(handler: unknown, path: string): Resource {
@@ -124,6 +126,7 @@ function readActions(carrier: Fields, label: string, hasCustom: boolean): string
 
 /** Finds what a class declared on its instances, where restmap would not see it. */
 export function checkInstance(instance: object, resource: Resource): void {
+  if (Object.getPrototypeOf(instance) === resource.checkedPrototype) return
   const { label, actions, handler } = resource
   // A pool's `create` may build another class than the one whose declarations were read.
   for (const Class of lineage(instance.constructor ?? Object) as Fields[]) {
@@ -158,4 +161,5 @@ export function checkInstance(instance: object, resource: Resource): void {
     throw new SetupError(
       `${label} has "${field}" as a field, which is not routed. Make it a method.`,
     )
+  resource.checkedPrototype = Object.getPrototypeOf(instance)
 }

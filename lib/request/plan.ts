@@ -34,8 +34,6 @@ export interface Plan {
   afterInput: Step[]
   /** Absent where each request gets the resource's one object, or a new instance. */
   instances?: InstanceSource
-  /** That of the last instance that passed `checkInstance`. */
-  checkedPrototype?: unknown
   /** The filters, with `action` inside them. lib/server/plan.ts makes both, and a hook may wrap them. */
   run: Step
   action: Step

@@ -29,12 +29,14 @@ export function handleError(thrown: unknown, request: FastifyRequest, reply: Fas
   new Rescue(exchange).start(thrown)
 }
 
-/** Whether an action's error stands for a 4xx, by itself or by a rule such as `[RecordNotFound, 404]`. */
+/** Whether an action's error is an HttpError below 500, or has a rule like `[RecordNotFound, 404]`. */
 export function isClientError({ request, plan, instance }: Exchange, error: Error): boolean {
   if (error instanceof HttpError) return error.status < 500
   const rules = [...(instance ? plan!.endpoint.resource.rescues : []), ...rulesOf(request.server)]
   try {
-    return (findRescuer(rules, error, expected(error, true), [])?.rule.status ?? 500) < 500
+    const { status = 500, catchAll } =
+      findRescuer(rules, error, expected(error, true), [])?.rule ?? {}
+    return status < 500 && !catchAll
   } catch {
     return false // a getter of the error's has thrown, which the rescue will deal with
   }

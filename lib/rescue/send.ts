@@ -1,7 +1,7 @@
 // Writes error responses, with a way out of each thing that can fail on the way.
 
 import { APOLOGY, asError, errorFor, expected, isTimeout } from '../errors/convert.js'
-import { type HttpError, isBare } from '../errors/http-error.js'
+import type { HttpError } from '../errors/http-error.js'
 import { writeJson } from '../formats/json.js'
 import type { Format, Rendered } from '../formats/offer.js'
 import { offerOf } from '../map/media.js'
@@ -51,21 +51,27 @@ function chooseFormat(exchange: Exchange): void {
 
 export function sendError(exchange: Exchange, error: HttpError, stack?: string): void {
   exchange.reply.headers(error.headers)
-  if (stack === undefined && isBare(error) && sendStatus(exchange, error.status)) return
+  const isBare = error.detail === undefined && error.errors.length === 0 && stack === undefined
+  if (isBare && sendStatus(exchange, error.status, error)) return
   finish(exchange, error.status, renderError(exchange, error, stack))
 }
 
-const bareBodiesOf = memoize((_: Format) => new Map<number, Rendered>())
+const bareBodiesOf = memoize((_: Format) => new Map<number, [usual: HttpError, body: Rendered]>())
 
 /**
  * Sends an error that has only a status, from a body that is rendered once. It buys `new NotFound()`
- * or `[RecordNotFound, 404]` a tenth. False where the app's own code would have a say in the body.
+ * or `[RecordNotFound, 404]` a tenth. False unless that body is sure to be right: the built-in
+ * JSON, and the status's usual code and title.
  */
-export function sendStatus(exchange: Exchange, status: number): boolean {
+export function sendStatus(exchange: Exchange, status: number, error?: HttpError): boolean {
   const { format, request } = exchange
   const { errorFormat } = settingsOf(request.server)
   if (format.render !== writeJson || typeof errorFormat !== 'string') return false
-  const body = cached(bareBodiesOf(format), status, () => renderError(exchange, errorFor(status)))
+  const [usual, body] = cached(bareBodiesOf(format), status, () => {
+    const first = errorFor(status)
+    return [first, renderError(exchange, first)]
+  })
+  if (error && (error.code !== usual.code || error.title !== usual.title)) return false
   finish(exchange, status, body)
   return true
 }

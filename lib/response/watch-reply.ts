@@ -35,13 +35,13 @@ function send(this: FastifyReply, ...given: [payload?: unknown]): FastifyReply {
 
   if (state.progress === 'ready') handOver(exchange, payload)
   else if (isEcho || rescue?.intercepts(payload)) return this
-  else if (payload instanceof Error) sendError(exchange, payload)
+  else if (payload instanceof Error) passError(exchange, payload)
   else if (state.phase === 'hooks') handOver(exchange, payload)
   else sendForApp(exchange, payload)
   return this
 }
 
-function sendError(exchange: Exchange, error: Error): void {
+function passError(exchange: Exchange, error: Error): void {
   const wasOvertaken = error === exchange.thrown && exchange.state.progress === 'sent'
   if (wasOvertaken) reportLate(exchange, error)
   else handOver(exchange, error)

@@ -63,7 +63,7 @@ function run(exchange: Exchange, traffic: Traffic, from: number, value: unknown)
   try {
     for (let at = from; at < STEPS.length; at++) {
       value = STEPS[at]!(exchange, exchange.plan!, value as never)
-      if (isPending(value)) return runAfter(value, exchange, traffic, at + 1)
+      if (isPending(value)) return resume(value, exchange, traffic, at + 1)
     }
   } catch (thrown) {
     value = asError(thrown)
@@ -77,7 +77,7 @@ function run(exchange: Exchange, traffic: Traffic, from: number, value: unknown)
   return failure
 }
 
-function runAfter(
+function resume(
   step: PromiseLike<unknown>,
   exchange: Exchange,
   traffic: Traffic,
@@ -114,10 +114,7 @@ function getInstance({ reply }: Exchange, { instances, endpoint }: Plan): Eventu
 function act(exchange: Exchange, plan: Plan, instance: object): unknown {
   const { resource } = plan.endpoint
   exchange.instance = instance
-  if (instance !== resource.handler && Object.getPrototypeOf(instance) !== plan.checkedPrototype) {
-    checkInstance(instance, resource)
-    plan.checkedPrototype = Object.getPrototypeOf(instance)
-  }
+  if (instance !== resource.handler) checkInstance(instance, resource)
   if (exchange.isTaken) throw ANSWERED
   return plan.run(exchange)
 }

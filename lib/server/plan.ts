@@ -32,7 +32,6 @@ export function beginPlan(endpoint: Endpoint): Plan {
     checkInput: undefined,
     afterInput: [],
     instances: undefined,
-    checkedPrototype: undefined,
     run: callMethod,
     action: callMethod,
     filterResult: undefined,

@@ -36,7 +36,7 @@ export const streams = fp(
 
 /** Up to its first yield, a generator is an ordinary action. */
 const startingGenerators = memoize((action: Step): Step => {
-  return function callAction(exchange) {
+  return function callAndStart(exchange) {
     const result = action(exchange)
     const method = (exchange.instance as Methods)[exchange.plan!.endpoint.action]!
     const isGenerator = method[Symbol.toStringTag]?.endsWith('GeneratorFunction')

@@ -78,11 +78,12 @@ t.test("an error that stands for a 4xx is no failure of the handler's", async (t
     '/ruled': ruled(404),
     '/async': { ...ruled(404), get: () => Promise.reject(new Missing()) },
     '/fault': ruled(503),
+    '/any': { ...thrower(new TypeError()), rescue: [[Error, 400]] },
   }))
   const failed = []
-  for (const path of ['/own', '/ruled', '/async', '/fault'])
+  for (const path of ['/own', '/ruled', '/async', '/fault', '/any'])
     if ((await spansOf(path)).handler.status.code === SpanStatusCode.ERROR) failed.push(path)
-  t.strictSame(failed, ['/fault'])
+  t.strictSame(failed, ['/fault', '/any'])
 })
 
 t.test('a sync action makes no promise', async (t) => {

@@ -1,6 +1,15 @@
 import Fastify from 'fastify'
 import t from 'tap'
-import { Conflict, HttpError, Invalid, MalformedBody, NoRoute, NotFound, rescue } from 'restmap'
+import {
+  Conflict,
+  HttpError,
+  Invalid,
+  MalformedBody,
+  NoRoute,
+  NotFound,
+  pooled,
+  rescue,
+} from 'restmap'
 import {
   build,
   call,
@@ -107,9 +116,19 @@ t.test('a chain of causes may loop', async (t) => {
   t.equal(await answerTo(t, error, [Missing, 404]), 500)
 })
 
-t.test('a cause that cannot be read still ends in a 500', async (t) => {
+t.test('a cause that cannot be read ends in a 500, and the instance goes back', async (t) => {
   const error = Object.defineProperty(new Error(), 'cause', { get: () => rethrow(new Error()) })
-  t.equal(await answerTo(t, error, [Missing, 404]), 500)
+  const pool = pooled(
+    class {
+      get() {
+        throw error
+      }
+    },
+    { max: 1 },
+  )
+  const app = (await build(t, { '/': pool })).rescue(Missing, 404)
+  t.equal((await call(app, 'GET /')).statusCode, 500)
+  t.match(pool.stats, { size: 1, idle: 1 })
 })
 
 t.test('an HttpError renders itself before causes and catch-alls', async (t) => {

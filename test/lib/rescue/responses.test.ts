@@ -169,6 +169,14 @@ t.test('errors of one status keep what sets each apart, in any order', async (t)
   }
 })
 
+t.test('a code given to NotFound is not that of every 404', async (t) => {
+  NotFound.code = 'MISSING'
+  t.teardown(() => delete NotFound.code)
+  const app = await build(t, { '/a': thrower(new HttpError(404)), '/b': thrower(new NotFound()) })
+  t.equal((await call(app, 'GET /a')).json().code, 'NOT_FOUND')
+  t.equal((await call(app, 'GET /b')).json().code, 'MISSING')
+})
+
 t.test('an app has its own family of errors', async (t) => {
   class ShopError extends Conflict {
     static code = 4000

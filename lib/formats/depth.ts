@@ -1,5 +1,5 @@
 import { LimitExceeded } from '../errors/refusals.js'
-import { type Fields, isFields, isObject } from '../support/objects.js'
+import { isFields } from '../support/objects.js'
 import { aCount } from '../support/setup.js'
 
 export interface Limits {
@@ -22,18 +22,16 @@ export function tooDeep(limit: number): LimitExceeded {
 
 /** Whether a value holds a number past the safe integers. On its way, it refuses one too deep. */
 export function hasUnsafeNumbers(value: unknown, limit: number, depth = 1): boolean {
-  if (!isObject(value))
-    return typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER
+  if (typeof value === 'number') return Math.abs(value) > Number.MAX_SAFE_INTEGER
   const isList = Array.isArray(value)
-  // `constructor` is much quicker to read than the prototype.
-  if (!isList && value.constructor !== Object && !isFields(value)) return false
+  if (!isList && !isFields(value)) return false
   if (depth > limit) throw tooDeep(limit)
   let found = false
   if (isList) {
     for (const item of value) if (hasUnsafeNumbers(item, limit, depth + 1)) found = true
   } else {
     for (const key in value) {
-      const item = (value as Fields)[key]
+      const item = value[key]
       if (typeof item !== 'string' && hasUnsafeNumbers(item, limit, depth + 1)) found = true
     }
   }

@@ -20,7 +20,7 @@ export type Visit<Context> = (value: object, context: Context, key: string) => u
 /** Undefined for a key or an item that is dropped. */
 type VisitAt<Context> = (place: string | number) => Visit<Context> | undefined
 
-type Copy<Context> = (source: Fields, context: Context, label: string) => Fields
+type Copy<Context> = new (source: Fields, context: Context, label: string) => Fields
 
 /** Copies the lists and objects at one place of a schema. */
 export class Copier<Context> {
@@ -29,7 +29,7 @@ export class Copier<Context> {
   readonly #takesAnyKey: boolean
   /** Before code is written for it. Callers choose among a union's combinations, and most never recur. */
   #usesLeft: number
-  #copy: Copy<Context> | undefined
+  #Copy: Copy<Context> | undefined
   #listed: [key: string, visit: Visit<Context> | undefined][] | undefined
   #items: (Visit<Context> | undefined)[] | undefined
 
@@ -59,7 +59,7 @@ export class Copier<Context> {
 
   /** The keys keep their order. */
   fields(source: Fields, context: Context, label: string): Fields {
-    if (this.#usesLeft-- <= 0) return (this.#copy ??= this.#compile())(source, context, label)
+    if (this.#usesLeft-- <= 0) return new (this.#Copy ??= this.#compile())(source, context, label)
     const copy: Fields = {}
     for (const key in source)
       this.#copyKey(copy, source, key, context, this.#declared.lists(key) ? key : label)
@@ -93,21 +93,19 @@ export class Copier<Context> {
     const cases = this.#namedKeys().map(([key, visit], index) =>
       caseFor(key, visit && `visit${index}`),
     )
-    // What a constructor builds has room for all its keys, and with this prototype is a plain object.
     const make = new Function(
       'other',
       'visits',
       `const [${visits.map((_, index) => `visit${index}`).join()}] = visits
-      const Copy = function Copy${this.#declared.id}(source, context, label) {
+      return function Copy${this.#declared.id}(source, context, label) {
         for (const key in source) switch (key) {
           ${cases.join('\n')}
           default: ${this.#takesAnyKey ? 'other(this, source, key, context, label)' : ''}
         }
-      }
-      Copy.prototype = Object.prototype
-      return (source, context, label) => new Copy(source, context, label)`,
+      }`,
     )
-    return make(this.#copyKey, visits)
+    // What a constructor builds has room for all its keys, and with this prototype is a plain object.
+    return Object.assign(make(this.#copyKey, visits), { prototype: Object.prototype })
   }
 }
 

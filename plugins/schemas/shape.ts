@@ -76,18 +76,10 @@ export class Shape {
   }
 
   get unions(): Union[] {
-    return (this.#unions ??= this.#findUnions())
-  }
-
-  get conditions(): Condition[] {
-    return (this.#conditions ??= this.#findConditions())
-  }
-
-  #findUnions(): Union[] {
     // In `Cat: { allOf: [Pet] }`, the union of Pet that leads back to Cat is settled already.
     const isSettled = (holder: SchemaObject, { parts }: Shape): boolean =>
       parts.includes(holder) && parts.every((part) => this.parts.includes(part))
-    return this.parts.flatMap((part) =>
+    return (this.#unions ??= this.parts.flatMap((part) =>
       [part.anyOf, part.oneOf]
         .filter((branches) => !!branches)
         .map((nodes) =>
@@ -97,10 +89,10 @@ export class Shape {
           ),
         )
         .filter((branches) => !branches.some((branch) => isSettled(part, branch))),
-    )
+    ))
   }
 
-  #findConditions(): Condition[] {
+  get conditions(): Condition[] {
     const { family } = this
     const condition = (
       test: SchemaNode,
@@ -114,7 +106,7 @@ export class Shape {
       then: family.of(then),
       else: family.of(otherwise),
     })
-    return this.parts.flatMap((part) => [
+    return (this.#conditions ??= this.parts.flatMap((part) => [
       ...(part.if === undefined ? [] : [condition(part.if, part.then, part.else)]),
       ...[part.dependencies, part.dependentRequired, part.dependentSchemas]
         .flatMap((byKey) => Object.entries(byKey ?? {}))
@@ -124,7 +116,7 @@ export class Shape {
             Array.isArray(then) ? { required: then } : then,
           ),
         ),
-    ])
+    ]))
   }
 
   /** Whether a value may be of a JSON type, or of a native one. `number` covers `integer`. */

@@ -88,14 +88,16 @@ export function findRescuer(
   }
   if (known) return known === error ? specific(error) : specific(error, known)
 
-  const seen: unknown[] = []
-  let link: unknown = error
+  const seen = new Set<unknown>()
   // The cap is for a `cause` getter that makes a new error every time.
-  while (link && !seen.includes(link) && seen.length < 1000) {
+  for (
+    let link: unknown = error;
+    link && !seen.has(link) && seen.size < 1000;
+    link = (link as Error).cause
+  ) {
     const rescuer = specific(link)
     if (rescuer) return rescuer
-    seen.push(link)
-    link = (link as Error).cause
+    seen.add(link)
   }
   for (const rules of layers) {
     const rule = rules.findLast((each) => each.catchAll && !spent.includes(each))
@@ -110,12 +112,13 @@ function closest(
   spent: readonly RescueRule[],
 ): RescueRule | undefined {
   if (typeof error !== 'object' || error === null) return undefined
+  const chain = lineage(error)
   let best: RescueRule | undefined
   let least = Number.MAX_VALUE
   for (const rule of rules) {
     if (spent.includes(rule)) continue
     for (const matcher of rule.matchers) {
-      const far = distance(matcher, error)
+      const far = distance(matcher, error, chain)
       if (far > least) continue
       best = rule
       least = far
@@ -125,15 +128,17 @@ function closest(
 }
 
 /** 0 for a code, 1 for the error's own class, 2 for its base class, and so on. */
-function distance(matcher: ErrorMatcher, error: { code?: unknown; name?: unknown }): number {
+function distance(
+  matcher: ErrorMatcher,
+  error: { code?: unknown; name?: unknown },
+  chain: object[],
+): number {
   if (typeof matcher === 'function')
-    return error instanceof matcher
-      ? Math.max(1, lineage(error).indexOf(matcher.prototype))
-      : Infinity
+    return error instanceof matcher ? Math.max(1, chain.indexOf(matcher.prototype)) : Infinity
   const { code } = error
   if ((typeof code === 'string' || typeof code === 'number') && String(code) === String(matcher))
     return 0
-  const index = lineage(error).findIndex((link, at) => at > 0 && link.constructor?.name === matcher)
+  const index = chain.findIndex((link, at) => at > 0 && link.constructor?.name === matcher)
   if (index > 0) return index
   return error.name === matcher ? 1 : Infinity
 }

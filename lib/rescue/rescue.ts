@@ -49,7 +49,7 @@ class Rescue implements RunningRescue {
   #ownRules: RescueRule[][] = []
   readonly #spent: RescueRule[] = []
   /** The errors so far that are no HttpError. They are logged if the answer is a 5xx. */
-  readonly #faults: Error[] = []
+  readonly #faults = new Set<Error>()
   /** The Errors that the handler now running has given to `reply.send`. */
   #errorsSent: Error[] | undefined
   #beganWithTimeout = false
@@ -105,7 +105,7 @@ class Rescue implements RunningRescue {
     const error = (this.error = asError(thrown))
     if (exchange.reply.raw.headersSent) return reportLate(exchange, error)
     const known = expected(thrown, fromApp)
-    if (error !== known) this.#faults.push(error)
+    if (error !== known) this.#faults.add(error)
     resetReply(exchange, known?.status ?? 500)
 
     const rules = [...this.#ownRules, ...rulesOf(exchange.request.server)]
@@ -182,8 +182,8 @@ class Rescue implements RunningRescue {
     const exchange = this.#exchange
     // A 503 from a full pool is an answer. A 500, or a 5xx with a cause, hides a fault.
     const hidesFault = known && (known.status === 500 || known.cause !== undefined)
-    if (hidesFault && this.#faults.length === 0) this.#faults.push(known)
-    for (const fault of new Set(this.#faults)) logFailure(exchange, fault, 'request failed')
+    if (hidesFault && this.#faults.size === 0) this.#faults.add(known)
+    for (const fault of this.#faults) logFailure(exchange, fault, 'request failed')
     report(exchange, this.error!)
   }
 }

@@ -97,10 +97,10 @@ export class Inputs {
 
     let isText: IsText = isBodyText || !isFields(body)
     if (!isText && (query || variables.length > 0))
-      isText = (key) => !Object.hasOwn(body as Fields, key) || variables.includes(key)
+      isText = (key) => !hasKey(body, key) || variables.includes(key)
     if (markup && isFields(body)) {
       markup.share(body, input)
-      isText = (key) => (Object.hasOwn(body, key) && !variables.includes(key) ? 'xml' : true)
+      isText = (key) => (hasKey(body, key) && !variables.includes(key) ? 'xml' : true)
     }
 
     return andThen(checker.check(input, isText, markup), (outcome) => {

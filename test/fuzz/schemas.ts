@@ -11,7 +11,6 @@ const [seed, seconds, first, last] = process.argv.slice(2).map(Number) as [
   number,
   number,
 ]
-// Counted from the start of the process, so that loading the libraries is within the budget.
 // From now, and not from the start: loading can take all the time that a short run has.
 const deadline = performance.now() + seconds * 1000
 const msLeft = (): number => deadline - performance.now()

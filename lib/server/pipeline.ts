@@ -70,8 +70,12 @@ function run(exchange: Exchange, traffic: Traffic, from: number, value: unknown)
   }
 
   traffic.warnIfClosing(exchange)
-  const failure = answer(exchange, value)
-  exchange.release() // the instance goes back once nothing else holds it
+  let failure: Error | undefined
+  try {
+    failure = answer(exchange, value)
+  } finally {
+    exchange.release() // the instance goes back once nothing else holds it
+  }
   // Fastify answers for an async handler that resolves before the app has sent.
   if (!failure && from > 0 && !exchange.isAnswered) return untilOver(exchange.reply)
   return failure

@@ -131,6 +131,27 @@ t.test('a cause that cannot be read ends in a 500, and the instance goes back', 
   t.match(pool.stats, { size: 1, idle: 1 })
 })
 
+t.test('a result that cannot be looked at ends in a 500, and the instance goes back', async (t) => {
+  class Row {
+    get pipe() {
+      throw new Error('This column was not loaded.')
+    }
+  }
+  for (const result of [new Row(), Promise.resolve(new Row())]) {
+    const pool = pooled(
+      class {
+        get() {
+          return result
+        }
+      },
+      { max: 1 },
+    )
+    const app = await build(t, { '/': pool })
+    t.equal((await call(app, 'GET /')).statusCode, 500)
+    t.match(pool.stats, { size: 1, idle: 1 })
+  }
+})
+
 t.test('an HttpError renders itself before causes and catch-alls', async (t) => {
   t.equal(
     await answerTo(

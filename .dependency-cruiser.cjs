@@ -3,7 +3,7 @@
 const LAYERS = [
   ['index\\.ts', 'lib/client/'],
   ['plugins/create-app\\.ts', 'plugins/inject-fetch\\.ts'],
-  ['plugins/restmap\\.ts', 'plugins/keep-ticks-fast\\.ts', 'plugins/batch-requests\\.ts'],
+  ['plugins/restmap\\.ts', 'plugins/keep-ticks-fast\\.ts'],
   ['plugins/openapi/'],
   ['plugins/xml/', 'plugins/authorize/'],
   ['plugins/schemas/', 'plugins/basic-auth/'],

@@ -1,7 +1,7 @@
 // Strips the types into bench/dist/, so that no loader runs in a server or in the load generator.
 
 import { readdirSync } from 'node:fs'
-import { build, type BuildOptions } from 'esbuild'
+import { build } from 'esbuild'
 
 const FOLDERS = ['harness', 'jobs', 'report', 'servers']
 const here = import.meta.dirname
@@ -10,15 +10,11 @@ const sources = FOLDERS.flatMap((folder) =>
   readdirSync(`${here}/${folder}`).map((file) => `${folder}/${file}`),
 ).filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts'))
 
-const options: BuildOptions = {
+await build({
   absWorkingDir: here,
-  outbase: '.',
+  entryPoints: ['run.ts', 'serve.ts', ...sources],
   outdir: 'dist',
   format: 'esm',
-  platform: 'node',
   target: 'node20',
   logLevel: 'warning',
-}
-
-await build({ ...options, entryPoints: ['run.ts', 'serve.ts', ...sources] })
-await build({ ...options, entryPoints: ['servers/batch.ts'], bundle: true })
+})

@@ -22,7 +22,6 @@ import { handleError } from '../lib/rescue/rescue.js'
 import { withoutUndefined } from '../lib/support/objects.js'
 import { anything, checkOptions } from '../lib/support/setup.js'
 import { pathOf } from '../lib/support/url.js'
-import { batchRequests } from './batch-requests.js'
 import { keepTicksFast } from './keep-ticks-fast.js'
 import { restmap, RESTMAP_OPTIONS, type RestmapOptions } from './restmap.js'
 import { toXml } from './xml/convert.js'
@@ -61,7 +60,6 @@ export async function createApp(options: AppOptions = {}): Promise<FastifyInstan
     Object.fromEntries(given.filter(([key]) => key in RESTMAP_OPTIONS === ours))
 
   const app = Fastify(serverOptions(part(false)))
-  batchRequests(app)
   // Even a silent logger costs every request a child logger and two listeners.
   configure(app, { console: options.logger === undefined && options.loggerInstance === undefined })
   await app.register(restmap, part(true))

@@ -11,8 +11,6 @@ import { PEER_NAMES } from '../jobs/peers.js'
 import type { Entry, Job } from '../jobs/types.js'
 import type { Options } from './options.js'
 
-const CONTROLS = ['fastify, again', 'fastify, batched']
-
 const namesOf = (jobs: Job[]) => jobs.map(({ name }) => name)
 
 function chosen(kind: string, given: string[] | undefined, known: string[]): string[] {
@@ -39,7 +37,7 @@ export async function selectJobs(options: Options): Promise<Job[]> {
   if (headline) names.push(...namesOf(HEADLINE))
   const peers = chosen('peer', options.peer ?? (quick ? ['fastify'] : undefined), PEER_NAMES)
   const runs = ({ id, peer }: Entry) =>
-    peer === 'restmap' || (peers.includes(peer) && !(quick && CONTROLS.includes(id)))
+    peer === 'restmap' || (peers.includes(peer) && !(quick && id === 'fastify, again'))
 
   let jobs = JOBS.map((job) => (job === cliffs ? cliffsOf(chosen('shape', shape, AWKWARD)) : job))
   if (options.against) jobs = await against(options.against, jobs)

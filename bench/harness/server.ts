@@ -28,7 +28,7 @@ export const PROFILES = fileURLToPath(new URL('profiles', BENCH))
 
 /** Starts an entry's server in a process of its own. `profile` names a CPU profile to write. */
 export async function startServer(
-  { peer, routes, label, build, unspared, batched }: Entry,
+  { peer, routes, label, build, unspared }: Entry,
   profile?: string,
 ): Promise<Server> {
   const child = fork(new URL('dist/serve.js', BENCH), [peer, routes.join()], {
@@ -37,7 +37,6 @@ export async function startServer(
       NODE_ENV: 'production',
       RESTMAP_BUILD: build,
       BENCH_UNSPARED: unspared ? '1' : undefined,
-      BENCH_BATCHED: batched ? '1' : undefined,
     },
     execArgv: profile
       ? ['--cpu-prof', `--cpu-prof-dir=${PROFILES}`, `--cpu-prof-name=${profile}.cpuprofile`]

@@ -1,16 +1,7 @@
 // The jobs of an ordinary app. Each framework serves all of its own from one process.
 
 import * as calls from './calls.js'
-import {
-  batchedFastify,
-  entry,
-  everyone,
-  KB,
-  pair,
-  toBatched,
-  toFastest,
-  toFastify,
-} from './parts.js'
+import { entry, everyone, KB, pair, toFastest, toFastify } from './parts.js'
 import type { Entry, Job, Ratio } from './types.js'
 
 interface Outline extends Omit<Job, 'ratios'> {
@@ -33,20 +24,9 @@ const job = ({ atLeast, using, more = [], entries, ...rest }: Outline): Job => (
   ratios: [toFastify(rest.title, { atLeast, headline: rest.title }), ...more],
 })
 
-/** Sets a small request against a Fastify that batches too. */
-function alsoBatched(job: Job): Job {
-  const { routes, calls } = job.entries.find(({ id }) => id === 'fastify')!
-  const title = `${job.title}, both batching`
-  return {
-    ...job,
-    entries: [...job.entries, batchedFastify(routes[0]!, calls)],
-    ratios: [...job.ratios, toBatched(title, { headline: title })],
-  }
-}
-
 const MEMORY = 'Memory under load, all routes'
 
-const JOBS: Job[] = [
+export const HEADLINE: Job[] = [
   job({
     name: 'get',
     title: 'GET with a path variable',
@@ -174,7 +154,3 @@ const JOBS: Job[] = [
     atLeast: 0.95,
   }),
 ]
-
-const SMALL = ['get', 'body-schema', 'both-schemas']
-
-export const HEADLINE = JOBS.map((job) => (SMALL.includes(job.name) ? alsoBatched(job) : job))

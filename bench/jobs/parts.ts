@@ -26,21 +26,12 @@ export const pair = (route: string, call: Call | Call[]) => [
   entry('fastify', route, call),
 ]
 
-/** The same Fastify with restmap's batching, which leaves only what each does for a request. */
-export const batchedFastify = (route: string, call: Call | Call[]): Entry => ({
-  ...entry('fastify', route, call, 'batched'),
-  batched: true,
-})
-
 export const toFastify = (title: string, rest?: Partial<Ratio>): Ratio => ({
   title,
   of: 'restmap',
   against: 'fastify',
   ...rest,
 })
-
-export const toBatched = (title: string, rest?: Partial<Ratio>): Ratio =>
-  toFastify(title, { against: 'fastify, batched', close: true, ...rest })
 
 export const toFastest = (title: string, rest?: Partial<Ratio>): Ratio =>
   toFastify(title, { against: 'fastest', ...rest })

@@ -1,17 +1,7 @@
 // Jobs that each ask one question of restmap, in processes that serve nothing else.
 
 import * as calls from './calls.js'
-import {
-  batchedFastify,
-  between,
-  entry,
-  everyone,
-  KB,
-  pair,
-  toBatched,
-  toFastest,
-  toFastify,
-} from './parts.js'
+import { between, entry, everyone, KB, pair, toFastest, toFastify } from './parts.js'
 import type { Job } from './types.js'
 
 const tenfold = (route: 'json' | 'xml' | 'form', format: string): Job => ({
@@ -23,18 +13,10 @@ const tenfold = (route: 'json' | 'xml' | 'form', format: string): Job => ({
   ],
 })
 
-const ALONE = 'GET, one caller at a time'
 const RESTED = 'GET after a rest, as users run both'
 const MODELS = 'Start-up with 200 routes and 300 models'
 
 export const STUDIES: Job[] = [
-  {
-    name: 'alone',
-    title: ALONE,
-    serial: true,
-    entries: pair('hello', calls.hello),
-    ratios: [toFastify(ALONE, { close: true, headline: ALONE })],
-  },
   {
     name: 'rested',
     title: RESTED,
@@ -89,7 +71,6 @@ export const STUDIES: Job[] = [
       entry('restmap', 'thousand', calls.everyShelf[500]!, 'one called'),
       entry('restmap', 'thousand', calls.everyShelf, 'all called'),
       entry('fastify', 'thousand', calls.everyShelf, 'all called'),
-      batchedFastify('thousand', calls.everyShelf),
     ],
     ratios: [
       between('1,000 resources, one called', 'one called', 'one resource', { atLeast: 0.95 }),
@@ -99,7 +80,6 @@ export const STUDIES: Job[] = [
         against: 'fastify, all called',
         atLeast: 0.85,
       }),
-      toBatched('1,000 resources, all called, both batching', { of: 'restmap, all called' }),
     ],
   },
   {

@@ -40,8 +40,6 @@ export interface Entry {
   build?: string
   /** Runs as users run it: serve.ts does not spare it the slow `process.nextTick`. */
   unspared?: boolean
-  /** A Fastify that reads a crowd of requests before it serves them, by restmap's code. */
-  batched?: boolean
 }
 
 export type Metric = 'rate' | 'cpu' | 'rss' | 'readyMs'
@@ -70,7 +68,7 @@ export interface Job {
   shared?: boolean
   /** Times the start-up, and sends no load. */
   startUp?: boolean
-  /** One connection, in place of many. */
+  /** For long requests: one connection, in place of many. */
   serial?: boolean
   /** Its servers work, then rest and collect their garbage, before they are warmed and timed. */
   rests?: boolean

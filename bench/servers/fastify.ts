@@ -7,7 +7,6 @@ import type {
   onRequestHookHandler,
 } from 'fastify'
 import type { ZodTypeProvider } from 'fastify-type-provider-zod'
-import { batchRequests } from './batch.js'
 import {
   findRecord,
   findUser,
@@ -41,7 +40,6 @@ const Fastify = await importFromRoot<typeof Factory>('fastify')
 
 export async function listen(setUps: Route[], address: Address) {
   const app = Fastify()
-  if (process.env.BENCH_BATCHED) batchRequests(app as never)
   for (const setUp of setUps) await setUp(app)
   await app.listen(address)
   return app.server

@@ -38,9 +38,14 @@ export async function startServer(
       RESTMAP_BUILD: build,
       BENCH_UNSPARED: unspared ? '1' : undefined,
     },
-    execArgv: profile
-      ? ['--cpu-prof', `--cpu-prof-dir=${PROFILES}`, `--cpu-prof-name=${profile}.cpuprofile`]
-      : [],
+    execArgv: [
+      // V8 takes a server that waits for its turn to be idle. At a moment of its own choosing, it
+      // would shrink that one's heap and drop much of its optimised code.
+      '--no-memory-reducer',
+      ...(profile
+        ? ['--cpu-prof', `--cpu-prof-dir=${PROFILES}`, `--cpu-prof-name=${profile}.cpuprofile`]
+        : []),
+    ],
   })
   const exited = once(child, 'exit')
   const gone = exited.then(([status, signal]) => {

@@ -28,7 +28,7 @@ export function collect(
   function finish(error?: Error): void {
     if (finished) return
     finished = true
-    if (error) stream.off('data', onData)
+    stream.off('data', onData)
     done(error, length < bytes.length ? bytes.subarray(0, length) : bytes)
   }
 

@@ -48,7 +48,7 @@ export function render(
   throw new TypeError(`The renderer of ${type} must return a string or a Buffer.`)
 }
 
-const MOST_REMEMBERED = 100
+const MOST_REMEMBERED = 16
 
 /** The formats that a response may take, the default first. */
 export class Offer {
@@ -57,8 +57,8 @@ export class Offer {
   readonly fallback: Format
   readonly #byType = new Map<string, Format>()
   readonly #byExtension = new Map<string | undefined, Format>()
-  // Clients send few different Accept headers, so each is parsed once.
-  readonly #byAccept = new Map<string, Format | undefined>()
+  // Clients send few different Accept headers, so each is parsed once. A Map would hash it each time.
+  readonly #byAccept: { accept: string; chosen: Format | undefined }[] = []
 
   /** A later format replaces an earlier one of its type, in that one's place. */
   constructor(formats: Format[], fallback = JSON_FORMAT.type) {
@@ -101,11 +101,9 @@ export class Offer {
 
   forAccept(accept: string | undefined): Format | undefined {
     if (accept === undefined) return this.fallback
-    let chosen = this.#byAccept.get(accept)
-    if (chosen) return chosen
-    chosen = this.#byType.get(preferredType(accept, this.types) ?? '')
-    if (this.#byAccept.size >= MOST_REMEMBERED) this.#byAccept.clear()
-    this.#byAccept.set(accept, chosen)
+    for (const known of this.#byAccept) if (known.accept === accept) return known.chosen
+    const chosen = this.#byType.get(preferredType(accept, this.types) ?? '')
+    if (this.#byAccept.push({ accept, chosen }) > MOST_REMEMBERED) this.#byAccept.shift()
     return chosen
   }
 }

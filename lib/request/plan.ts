@@ -29,12 +29,12 @@ export interface Plan {
   literalNames?: readonly string[]
   /** The body as it was sent. */
   readBody(exchange: Exchange): unknown
-  /** Replaces the merged `params`, and sets `body`, with what passed a check. */
+  /** Sets `params` and `body` to what passed a check, where they would be set to what was sent. */
   checkInput?(exchange: Exchange, body: unknown, query: Fields | undefined): Eventually<void>
   afterInput: Step[]
   /** Absent where each request gets the resource's one object, or a new instance. */
   instances?: InstanceSource
-  /** The filters, with `action` inside them. lib/server/plan.ts makes both, and a hook may wrap them. */
+  /** The filters, with `action` inside them. lib/server/chain.ts makes both, and a hook may wrap them. */
   run: Step
   action: Step
   /** What may be shown of a result, or of one item of a stream. */

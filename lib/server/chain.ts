@@ -4,12 +4,15 @@
 //   a.after ◄── a.around ◄─ b.after ◄── b.around ◄────┘
 
 import { Forbidden } from '../errors/statuses.js'
+import type { Context } from '../map/context.js'
 import type { Filter } from '../map/filter.js'
 import type { Exchange } from '../request/exchange.js'
 import type { Step } from '../request/plan.js'
 import { contextOf } from '../response/context.js'
 import { andThen } from '../support/eventually.js'
 import { ANSWERED } from './outcome.js'
+
+type Actions = Record<string, (context: Context) => unknown>
 
 /** @param filters the first is the outermost */
 export function chain(filters: readonly Filter[]): Step {
@@ -27,6 +30,11 @@ function callAction(exchange: Exchange): unknown {
   if (exchange.isTaken) return halt(exchange)
   exchange.state.enter('action')
   return exchange.plan!.action(exchange)
+}
+
+/** A plan's `action`, until a plugin wraps it. */
+export function callMethod(exchange: Exchange): unknown {
+  return (exchange.instance as Actions)[exchange.plan!.endpoint.action]!(contextOf(exchange))
 }
 
 /** What stands for the action's result when it must not start. */

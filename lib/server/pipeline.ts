@@ -13,7 +13,7 @@ import { mergeParams, readQuery } from '../request/params.js'
 import type { Plan } from '../request/plan.js'
 import { isClientError } from '../rescue/rescue.js'
 import { watchSends } from '../response/watch-reply.js'
-import { attempt, type Eventually, inOrder, isPending } from '../support/eventually.js'
+import { type Eventually, inOrder, isPending } from '../support/eventually.js'
 import type { Fields } from '../support/objects.js'
 import { answer, ANSWERED, sendFailure } from './outcome.js'
 import { fitsTemplate } from './paths.js'
@@ -24,14 +24,21 @@ export function admit(exchange: Exchange, done: () => void): void {
   const { request, reply, plan } = exchange
   watchSends(exchange)
   if (!fitsTemplate(plan!.endpoint.template, request)) return void reply.callNotFound()
-  attempt(
-    () => inOrder(plan!.beforeBody, exchange), // 401, 403, 406
-    () => done(),
-    (thrown) => sendFailure(exchange, thrown),
-  )
+  try {
+    const guarding = inOrder(plan!.beforeBody, exchange) // 401, 403
+    if (isPending(guarding)) return admitLater(guarding, exchange, done)
+    negotiate(exchange) // 406
+  } catch (thrown) {
+    return sendFailure(exchange, thrown)
+  }
+  done()
 }
 
-export function negotiate(exchange: Exchange): void {
+function admitLater(guarding: PromiseLike<void>, exchange: Exchange, done: () => void): void {
+  guarding.then(() => negotiate(exchange)).then(done, (thrown) => sendFailure(exchange, thrown))
+}
+
+function negotiate(exchange: Exchange): void {
   const { extension, request, plan } = exchange
   const { offer } = plan!
   const format = extension ? offer.forType(extension.type) : offer.forAccept(request.headers.accept)
@@ -100,12 +107,11 @@ export function throwFault(exchange: Exchange, outcome: Outcome): Outcome {
 }
 
 function readInput(exchange: Exchange, plan: Plan): Eventually<void> {
-  const { request } = exchange
-  const { template } = plan.endpoint
   const body = plan.readBody(exchange)
   const query = readQuery(exchange)
-  exchange.params = mergeParams(body, query, request.params as Fields, template.variables)
   if (plan.checkInput) return plan.checkInput(exchange, body, query)
+  const path = exchange.request.params as Fields
+  exchange.params = mergeParams(body, query, path, plan.endpoint.template.variables)
   exchange.body = body
 }
 

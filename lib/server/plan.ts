@@ -4,20 +4,14 @@
 // plans share their functions and lists where they can.
 
 import { Offer } from '../formats/offer.js'
-import type { Context } from '../map/context.js'
 import { type Endpoint, filtersOf } from '../map/endpoint.js'
 import { covers } from '../map/filter.js'
 import { offerOf } from '../map/media.js'
 import type { Exchange } from '../request/exchange.js'
 import { endpointHooks, type Plan, sendersOf, type Step } from '../request/plan.js'
-import { contextOf } from '../response/context.js'
-import { chain } from './chain.js'
-import { negotiate } from './pipeline.js'
-
-type Actions = Record<string, (context: Context) => unknown>
+import { callMethod, chain } from './chain.js'
 
 const NO_STEPS: Step[] = []
-const ONLY_NEGOTIATE: Step[] = [negotiate]
 
 /** A plan that a route can hold. It cannot be followed until `completePlan` has run. */
 export function beginPlan(endpoint: Endpoint): Plan {
@@ -32,7 +26,7 @@ export function beginPlan(endpoint: Endpoint): Plan {
     checkInput: undefined,
     afterInput: [],
     instances: undefined,
-    run: callMethod,
+    run: chain([]),
     action: callMethod,
     filterResult: undefined,
     askToSignIn: undefined,
@@ -46,7 +40,7 @@ export async function completePlan(plan: Plan): Promise<void> {
   plan.senders = sendersOf(scope)
   plan.run = runnerFor(plan.endpoint)
   for (const hook of endpointHooks.distinct(scope)) await hook.onPlan(plan)
-  plan.beforeBody = plan.beforeBody.length > 0 ? [...plan.beforeBody, negotiate] : ONLY_NEGOTIATE
+  if (plan.beforeBody.length === 0) plan.beforeBody = NO_STEPS
   if (plan.afterInput.length === 0) plan.afterInput = NO_STEPS
 }
 
@@ -62,8 +56,4 @@ function runnerFor(endpoint: Endpoint): Step {
 
 function bodyOf({ request }: Exchange): unknown {
   return request.body
-}
-
-function callMethod(exchange: Exchange): unknown {
-  return (exchange.instance as Actions)[exchange.plan!.endpoint.action]!(contextOf(exchange))
 }

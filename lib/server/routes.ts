@@ -10,6 +10,7 @@ import { exchangeOf } from '../request/exchange.js'
 import { type Plan, ROUTE } from '../request/plan.js'
 import { handleError } from '../rescue/rescue.js'
 import { watchSends } from '../response/watch-reply.js'
+import { memoize } from '../support/cache.js'
 import { toList } from '../support/objects.js'
 import { SetupError } from '../support/setup.js'
 import { optionsForPlugins } from './hosted.js'
@@ -59,20 +60,25 @@ function actionRoute(plan: Plan, path: RouterPath, traffic: Traffic): RouteOptio
     onRequest: [...toList(path.tidy), ...toList(options.onRequest)],
     preParsing: [
       function admitRequest(request, reply, _payload, done) {
-        if (request.headers['content-type'] !== undefined) ignoreTypeOfNothing(request)
+        if (request.raw.headers['content-type'] !== undefined) ignoreTypeOfNothing(request)
         const exchange = exchangeOf(request, reply)
         exchange.plan = plan
         admit(exchange, done)
       },
       ...toList(options.preParsing),
     ],
-    handler: function serveRequest(request) {
-      const exchange = exchangeOf(request)
-      return throwFault(exchange, serve(exchange, traffic))
-    },
+    handler: handlerFor(traffic),
     ...optionsForPlugins(plan, traffic),
   } as RouteOptions
 }
+
+/** One for all routes, since each object of a route's own is a cache miss in a large app. */
+const handlerFor = memoize((traffic: Traffic) => {
+  return function serveRequest(request: FastifyRequest) {
+    const exchange = exchangeOf(request)
+    return throwFault(exchange, serve(exchange, traffic))
+  }
+})
 
 /** Fastify refuses a Content-Type that it cannot parse, even where there is no body. */
 function ignoreTypeOfNothing(request: FastifyRequest): void {

@@ -43,6 +43,10 @@ export class Inputs {
   check(exchange: Exchange, body: unknown, query: Fields | undefined): Eventually<void> {
     const { isText = false, notes } = exchange.parsed ?? {}
     const sent = { exchange, body, query, markup: notes as Markup | undefined }
+    // Under `body` alone, only a rescue sees the unchecked ones. Most such routes have nothing to merge.
+    const isAll = !this.#params && !query && this.#variables.length === 0 && isFields(body)
+    const path = exchange.request.params as Fields
+    exchange.params = isAll ? body : mergeParams(body, query, path, this.#variables)
     if (!this.#body) refuseUnusable(body, this.#params!.shape, this.#variables)
     else if (query) this.#dropBodyKeys(sent, query)
 

@@ -3,6 +3,7 @@
 
 import fp from 'fastify-plugin'
 import { asError, isAbort } from '../../lib/errors/convert.js'
+import type { Endpoint } from '../../lib/map/endpoint.js'
 import type { Exchange } from '../../lib/request/exchange.js'
 import { type EndpointHook, endpointHooks, senders, type Step } from '../../lib/request/plan.js'
 import { memoize } from '../../lib/support/cache.js'
@@ -20,7 +21,7 @@ const hook: EndpointHook = {
     const { endpoint } = plan
     const types = streamTypesOf(endpoint)
     plan.offer = plan.offer.plus(types)
-    plan.action = startingGenerators(plan.action)
+    if (mayBeGenerator(endpoint)) plan.action = startingGenerators(plan.action)
     if (types.length > 0) plan.run = endingWithTheApp(plan.run, endpoint.method === 'GET')
   },
 }
@@ -34,13 +35,21 @@ export const streams = fp(
   { name: 'restmap-streams', fastify: '5.x' },
 )
 
+function isGenerator(method: Methods[string] | undefined): boolean {
+  return method?.[Symbol.toStringTag]?.endsWith('GeneratorFunction') ?? false
+}
+
+/** Of a class's action, only an instance can tell. */
+function mayBeGenerator({ resource: { handler }, action }: Endpoint): boolean {
+  return typeof handler === 'function' || isGenerator((handler as Methods)[action])
+}
+
 /** Up to its first yield, a generator is an ordinary action. */
 const startingGenerators = memoize((action: Step): Step => {
   return function callAndStart(exchange) {
     const result = action(exchange)
-    const method = (exchange.instance as Methods)[exchange.plan!.endpoint.action]!
-    const isGenerator = method[Symbol.toStringTag]?.endsWith('GeneratorFunction')
-    return isGenerator ? start(result as object, exchange) : result
+    const method = (exchange.instance as Methods)[exchange.plan!.endpoint.action]
+    return isGenerator(method) ? start(result as object, exchange) : result
   }
 })
 

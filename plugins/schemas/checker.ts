@@ -21,7 +21,7 @@ import type { Markup } from './markup.js'
 import { Matcher } from './matcher.js'
 import { allBranches } from './narrow.js'
 import { withoutDefaults } from './patch.js'
-import { pruner } from './prune.js'
+import { isClosed, pruner } from './prune.js'
 import type { SchemaSet } from './schema-set.js'
 import type { Shape } from './shape.js'
 
@@ -88,7 +88,9 @@ function byAjv(model: Model, shape: Shape, { isPatch, keep }: Purpose): Validato
   const fill = pruner(shape, 'fill', keep)
   const prune =
     isPatch && shape.family.has((node) => 'default' in node) && pruner(shape, 'bare', keep)
-  return function validate(input) {
+  const closed = isClosed(shape)
+  return function validate(input, fitter) {
+    if (closed && !fitter && model.isValid(input)) return { value: input, errors: undefined }
     const hasty = new Matcher('json')
     hasty.patience = 2
     let filled = fill(input, hasty)

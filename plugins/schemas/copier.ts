@@ -41,6 +41,16 @@ export class Copier<Context> {
     this.#usesLeft = hasForks(declared.shape) ? 16 : 0
   }
 
+  /** The constructor of an object's copy. */
+  get Copy(): Copy<Context> {
+    return (this.#Copy ??= this.#compile())
+  }
+
+  /** The visit for each item of a list, unless it is a tuple or its items are dropped. */
+  get everyItem(): Visit<Context> | undefined {
+    return this.#declared.tupleLength === 0 ? this.#visitAt(0) : undefined
+  }
+
   /** @param label the nearest key that the schema names, which items and a record's values go by */
   list(list: readonly unknown[], context: Context, label: string): unknown[] {
     const { tupleLength } = this.#declared
@@ -59,7 +69,7 @@ export class Copier<Context> {
 
   /** The keys keep their order. */
   fields(source: Fields, context: Context, label: string): Fields {
-    if (this.#usesLeft-- <= 0) return new (this.#Copy ??= this.#compile())(source, context, label)
+    if (this.#usesLeft-- <= 0) return new this.Copy(source, context, label)
     const copy: Fields = {}
     for (const key in source)
       this.#copyKey(copy, source, key, context, this.#declared.lists(key) ? key : label)

@@ -14,6 +14,7 @@ import { Matcher } from './matcher.js'
 import { allBranches } from './narrow.js'
 import { quickDate } from './quick-date.js'
 import type { Shape } from './shape.js'
+import { withShortCut } from './short-cut.js'
 import { isBytes, toBase64 } from './values.js'
 
 export type ResultFilter = (result: unknown) => unknown
@@ -99,7 +100,10 @@ function buildFilter(shape: Shape, anywhere: Shape | undefined): Visit<Filtering
     return kept
   }
 
-  return filter
+  return withShortCut(shape, filter, (type) => {
+    const { copier, isList } = placeOf(allBranches(shape), anywhere)
+    return type === 'object' || isList ? copier : undefined
+  })
 }
 
 function placeOf(declared: DeclaredKeys, anywhere: Shape | undefined) {

@@ -6,8 +6,11 @@ import { type Fields, isFields, isObject, setField } from '../../lib/support/obj
 import { rewrap, unwrap } from './children.js'
 import { Copier, copiersFor, type Visit } from './copier.js'
 import type { DeclaredKeys } from './declared-keys.js'
+import { IN_PLACE, speaksOfKeys, tupleOf } from './keywords.js'
 import { Matcher } from './matcher.js'
+import { allBranches } from './narrow.js'
 import type { Shape } from './shape.js'
+import { withShortCut } from './short-cut.js'
 
 /** How much the validator does by itself. */
 export type Pruning =
@@ -48,7 +51,7 @@ function buildPruner(shape: Shape, pruning: Pruning, keep: readonly string[]): V
   if (shape.opaque || shape.preprocessed) return asItIs
   const placeFor = copiersFor(shape, (declared) => placeOf(declared, pruning, keep))
 
-  return function prune(value, matcher, label): unknown {
+  function prune(value: object, matcher: Matcher, label: string): unknown {
     if (Array.isArray(value)) return placeFor(value, matcher).copier.list(value, matcher, label)
     if (value.constructor !== Object && !isFields(value)) {
       const plain = unwrap(value) as object
@@ -64,6 +67,11 @@ function buildPruner(shape: Shape, pruning: Pruning, keep: readonly string[]): V
     }
     return kept
   }
+
+  return withShortCut(shape, prune, () => {
+    const { declared, copier, defaults } = placeOf(allBranches(shape), pruning, keep)
+    return declared.hasHints || defaults.length > 0 ? undefined : copier
+  })
 }
 
 function placeOf(declared: DeclaredKeys, pruning: Pruning, keep: readonly string[]) {
@@ -101,4 +109,20 @@ function dropUnchecked(fields: Fields, declared: DeclaredKeys, matcher: Matcher)
 
 export function isReadOnly(shape: Shape | undefined): boolean {
   return shape?.mayBe((one) => one.get('readOnly')) ?? false
+}
+
+const MAY_CHANGE_INPUT = [
+  ...IN_PLACE,
+  ...`default readOnly dependentRequired contains patternProperties propertyNames
+  unevaluatedProperties unevaluatedItems`.split(/\s+/),
+]
+
+/** Whether a JSON Schema plainly refuses all that pruning would drop, and has no defaults to fill in. */
+export function isClosed({ family }: Shape): boolean {
+  return !family.has(
+    (node) =>
+      MAY_CHANGE_INPUT.some((keyword) => keyword in node) ||
+      tupleOf(node) ||
+      (speaksOfKeys(node) && node.additionalProperties !== false),
+  )
 }

@@ -23,15 +23,11 @@ export interface Translation extends Needs {
 }
 
 /** The validation that is under way. It is sync, so there is only one. */
-let run = newRun(false)
-
-function newRun(allErrors: boolean) {
-  return {
-    allErrors,
-    depth: 0,
-    value: NOTHING as unknown,
-    seen: undefined as Map<Model, Map<object, SchemaIssue[] | null>> | undefined,
-  }
+const run = {
+  allErrors: false,
+  depth: 0,
+  value: NOTHING as unknown,
+  seen: undefined as Map<Model, Map<object, SchemaIssue[] | null>> | undefined,
 }
 
 export class Model {
@@ -59,6 +55,10 @@ export class Model {
     this.#findFirst ??= this.#compile(false)
   }
 
+  isValid(value: unknown): boolean {
+    return !this.#validate(value, false)
+  }
+
   /** A value's bad fields, or undefined if it is valid. */
   badFields(value: unknown): BadField[] | undefined {
     const first = this.#validate(value, false)
@@ -68,7 +68,8 @@ export class Model {
   }
 
   #validate(value: unknown, allErrors: boolean): SchemaIssue[] | null {
-    run = newRun(allErrors)
+    run.allErrors = allErrors
+    run.seen = undefined
     const issues = this.#check(value)
     run.seen = undefined
     return issues

@@ -9,12 +9,10 @@ const NEED_NO_PREFLIGHT = [
 ]
 
 /** Whether another site made a browser send this request, without CORS having had a say. */
-export function isForged(
-  { method, headers, host }: FastifyRequest,
-  origins: readonly string[],
-): boolean {
-  if (method !== 'POST' || !NEED_NO_PREFLIGHT.includes(mediaTypeOf(headers['content-type'] ?? '')))
-    return false
+export function isForged(request: FastifyRequest, origins: readonly string[]): boolean {
+  if (request.method !== 'POST') return false
+  const { headers, host } = request
+  if (!NEED_NO_PREFLIGHT.includes(mediaTypeOf(headers['content-type'] ?? ''))) return false
   const { origin, 'sec-fetch-site': site } = headers
   if (origin !== undefined && origins.includes(origin)) return false
   if (site !== undefined) return site === 'cross-site'
@@ -24,10 +22,8 @@ export function isForged(
   )
 }
 
-export function isPreflight({ method, headers }: FastifyRequest): boolean {
-  return (
-    method === 'OPTIONS' &&
-    headers.origin !== undefined &&
-    headers['access-control-request-method'] !== undefined
-  )
+export function isPreflight(request: FastifyRequest): boolean {
+  if (request.method !== 'OPTIONS') return false
+  const { origin, 'access-control-request-method': wanted } = request.headers
+  return origin !== undefined && wanted !== undefined
 }

@@ -6,9 +6,12 @@ import type { SchemaObject } from './keywords.js'
 
 /** Whether a value is one of those that `const` and `enum` allow. */
 export function isAllowedValue(part: SchemaObject, value: unknown): boolean {
-  const isSame = (one: unknown): boolean =>
-    one === value || (isObject(one) && isObject(value) && canonical(one) === canonical(value))
-  return (!('const' in part) || isSame(part.const)) && (part.enum?.some(isSame) ?? true)
+  if ('const' in part && !isSame(part.const, value)) return false
+  return part.enum?.some((one) => isSame(one, value)) ?? true
+}
+
+function isSame(a: unknown, b: unknown): boolean {
+  return a === b || (isObject(a) && isObject(b) && canonical(a) === canonical(b))
 }
 
 export function hasUniqueItems(items: unknown[]): boolean {

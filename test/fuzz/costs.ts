@@ -73,15 +73,21 @@ async function cpuOf(at, items, status) {
     payload: JSON.stringify(items),
   }
   const repeats = Math.ceil(100_000 / (request.payload.length + 5000))
-  let least = Infinity
+  const before = process.cpuUsage()
+  for (let n = 0; n < repeats; n++) {
+    const { statusCode } = await app.inject(request)
+    if (statusCode !== status) throw new Error(`shape ${at} gave ${statusCode}, not ${status}`)
+  }
+  const { user, system } = process.cpuUsage(before)
+  return (user + system) / repeats
+}
+
+/** The kinds take turns, so that a slow moment on the machine falls on all of them. */
+async function leastOfEach(bodies, count) {
+  const least = {}
   for (let tries = 0; tries < 7; tries++) {
-    const before = process.cpuUsage()
-    for (let n = 0; n < repeats; n++) {
-      const { statusCode } = await app.inject(request)
-      if (statusCode !== status) throw new Error(`shape ${at} gave ${statusCode}, not ${status}`)
-    }
-    const { user, system } = process.cpuUsage(before)
-    least = Math.min(least, (user + system) / repeats)
+    for (const [kind, measure] of Object.entries(bodies))
+      least[kind] = Math.min(least[kind] ?? Infinity, await measure(count))
   }
   return least
 }
@@ -119,8 +125,7 @@ for (const [at, [name, [, good, bad]]] of Object.entries(SHAPES).entries()) {
   const most = Math.floor((100_000 + random.below(100_000)) / JSON.stringify(good).length)
   const smaller = {}
   for (const count of [3, 2, 1, 0].map((power) => Math.ceil(most / SHRINK ** power))) {
-    for (const [kind, measure] of Object.entries(bodies)) {
-      const cpu = await measure(count)
+    for (const [kind, cpu] of Object.entries(await leastOfEach(bodies, count))) {
       const [growth, ratio] = [cpu / smaller[kind], kind === 'good' ? 1 : cpu / smaller.good]
       smaller[kind] = cpu
       worst = Math.max(worst, ratio)

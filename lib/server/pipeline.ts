@@ -13,7 +13,7 @@ import { mergeParams, readQuery } from '../request/params.js'
 import type { Plan } from '../request/plan.js'
 import { isClientError } from '../rescue/rescue.js'
 import { watchSends } from '../response/watch-reply.js'
-import { type Eventually, inOrder, isPending } from '../support/eventually.js'
+import { andThen, attempt, type Eventually, inOrder, isPending } from '../support/eventually.js'
 import type { Fields } from '../support/objects.js'
 import { answer, ANSWERED, sendFailure } from './outcome.js'
 import { fitsTemplate } from './paths.js'
@@ -24,18 +24,11 @@ export function admit(exchange: Exchange, done: () => void): void {
   const { request, reply, plan } = exchange
   watchSends(exchange)
   if (!fitsTemplate(plan!.endpoint.template, request)) return void reply.callNotFound()
-  try {
-    const guarding = inOrder(plan!.beforeBody, exchange) // 401, 403
-    if (isPending(guarding)) return admitLater(guarding, exchange, done)
-    negotiate(exchange) // 406
-  } catch (thrown) {
-    return sendFailure(exchange, thrown)
-  }
-  done()
-}
-
-function admitLater(guarding: PromiseLike<void>, exchange: Exchange, done: () => void): void {
-  guarding.then(() => negotiate(exchange)).then(done, (thrown) => sendFailure(exchange, thrown))
+  attempt(
+    () => andThen(inOrder(plan!.beforeBody, exchange), () => negotiate(exchange)), // 401, 403, 406
+    () => done(),
+    (thrown) => sendFailure(exchange, thrown),
+  )
 }
 
 function negotiate(exchange: Exchange): void {

@@ -100,9 +100,9 @@ function buildFilter(shape: Shape, anywhere: Shape | undefined): Visit<Filtering
     return kept
   }
 
-  return withShortCut(shape, filter, (type) => {
-    const { copier, isList } = placeOf(allBranches(shape), anywhere)
-    return type === 'object' || isList ? copier : undefined
+  return withShortCut(shape, filter, (value, { matcher }) => {
+    const { copier, isList } = placeFor(value, matcher)
+    return takesObjects || isList ? copier : undefined
   })
 }
 

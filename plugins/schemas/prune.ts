@@ -8,7 +8,6 @@ import { Copier, copiersFor, type Visit } from './copier.js'
 import type { DeclaredKeys } from './declared-keys.js'
 import { IN_PLACE, speaksOfKeys, tupleOf } from './keywords.js'
 import { Matcher } from './matcher.js'
-import { allBranches } from './narrow.js'
 import type { Shape } from './shape.js'
 import { withShortCut } from './short-cut.js'
 
@@ -68,8 +67,8 @@ function buildPruner(shape: Shape, pruning: Pruning, keep: readonly string[]): V
     return kept
   }
 
-  return withShortCut(shape, prune, () => {
-    const { declared, copier, defaults } = placeOf(allBranches(shape), pruning, keep)
+  return withShortCut(shape, prune, (value, matcher) => {
+    const { declared, copier, defaults } = placeFor(value, matcher)
     return declared.hasHints || defaults.length > 0 ? undefined : copier
   })
 }

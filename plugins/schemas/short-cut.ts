@@ -10,8 +10,6 @@ import type { Copier, Visit } from './copier.js'
 import { hasForks } from './narrow.js'
 import type { Shape } from './shape.js'
 
-export type Container = 'object' | 'array'
-
 const BODIES = {
   object: `
     if (value.constructor !== Object || Array.isArray(value)) return general(value, context, label)
@@ -36,23 +34,24 @@ let count = 0
 export function withShortCut<Context>(
   shape: Shape,
   general: Visit<Context>,
-  copierFor: (type: Container) => Copier<Context> | undefined,
+  copierFor: (value: object, context: Context) => Copier<Context> | undefined,
 ): Visit<Context> {
   const type = (['object', 'array'] as const).find((one) => shape.takes(one))
   if (!type || hasForks(shape)) return general
+  const body = BODIES[type]
 
-  function write(type: Container): Visit<Context> {
-    const copier = copierFor(type)
+  function write(copier: Copier<Context> | undefined): Visit<Context> {
     const inner = type === 'object' ? copier?.Copy : copier?.everyItem
     if (!inner) return general
     const code = `return function visit${++count}(value, context, label) {
       if (typeof value.toJSON === 'function') return general(value, context, label)
-      ${BODIES[type]}
+      ${body}
     }`
     return new Function('general', 'inner', code)(general, inner)
   }
 
   // Not before a value comes, since a schema may be large, or lead back to itself.
   let visit: Visit<Context> | undefined
-  return (value, context, label) => (visit ??= write(type))(value, context, label)
+  return (value, context, label) =>
+    (visit ??= write(copierFor(value, context)))(value, context, label)
 }

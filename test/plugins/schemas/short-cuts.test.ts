@@ -10,8 +10,7 @@ import { build, call } from '../../helpers.js'
 import { definitions, keywordsOf, value } from './generated/keywords.js'
 import { integer, object, paramsUnder, shown, string } from './helpers.js'
 
-const closed = (properties, more = {}) =>
-  object(properties, { additionalProperties: false, ...more })
+const closed = (properties) => object(properties, { additionalProperties: false })
 const list = (items) => ({ type: 'array', items })
 
 t.test('under a closed schema, pruning would change no valid input', async (t) => {

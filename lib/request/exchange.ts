@@ -43,8 +43,8 @@ export class Exchange {
   thrown: Error | undefined
   rescue: RunningRescue | undefined
   closable: Closable | undefined
-  /** The `reply.send` that ours stands in front of. */
-  nextSend: FastifyReply['send'] | undefined
+  /** The `reply.send` that ours stands in front of, which a plugin may have wrapped. */
+  fastifySend: FastifyReply['send'] | undefined
   onIdle: ((exchange: Exchange) => void) | undefined
 
   #holds = 0
@@ -93,7 +93,7 @@ export class Exchange {
     return result
   }
 
-  /** Sends a payload that needs no more work. */
+  /** Sends a payload that needs no more work. The `reply.send` is ours, in response/outlet.ts. */
   send(payload?: unknown): void {
     this.state.progress = 'ready'
     this.reply.send(payload)

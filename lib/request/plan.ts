@@ -34,9 +34,9 @@ export interface Plan {
   afterInput: Step[]
   /** Absent where each request gets the resource's one object, or a new instance. */
   instances?: InstanceSource
-  /** The filters, with `action` inside them. lib/server/chain.ts makes both, and a hook may wrap them. */
-  run: Step
-  action: Step
+  /** The filters, with `callMethod` inside them. Both are from lib/server/chain.ts, and a hook may wrap them. */
+  runChain: Step
+  callMethod: Step
   /** What may be shown of a result, or of one item of a stream. */
   filterResult?(result: unknown): unknown
   /** The error that asks a guest to sign in, where there is a way to. */

@@ -4,7 +4,7 @@ import { AccessDenied } from '../errors/refusals.js'
 import type { Context, Principal, State } from '../map/context.js'
 import type { Exchange } from '../request/exchange.js'
 import type { Fields } from '../support/objects.js'
-import { lendReply } from './watch-reply.js'
+import { lendReply } from './lend-reply.js'
 
 /** Fields are getters, so that a request pays only for those that are read. */
 class RequestContext implements Context {

@@ -1,13 +1,48 @@
-// The one way out. Values, bytes, streams and errors all reach Fastify through `handOver`, so a
-// rule of HTTP that holds for every response is written here.
+// The one way out. Our `send` stands in front of Fastify's, and keeps the response's state true
+// whoever sends: a hook, a timeout, the app or restmap. What `reply.send({ id: 1 })` does depends on
+// that state alone.
+//
+//   from `exchange.send`    is finished, and is handed over to Fastify
+//   from a hook             goes out as Fastify would send it
+//   from the app's code     is filtered and rendered, as if it had been returned
+//   during a rescue         is shown to the rescue first
 
 import { validateHeaderName, validateHeaderValue } from 'node:http'
 import type { FastifyReply } from 'fastify'
 import type { Rendered } from '../formats/offer.js'
-import type { Exchange } from '../request/exchange.js'
+import { type Exchange, exchangeOf } from '../request/exchange.js'
+import { reportLate } from '../request/report.js'
 import { type Fields, isFields, toList } from '../support/objects.js'
+import { respond } from './respond.js'
+import { setSuccessStatus } from './success.js'
 
-export function handOver(exchange: Exchange, payload: unknown): void {
+/** Puts our `send` in front of the reply's. */
+export function watchSends(exchange: Exchange): void {
+  const { request, reply } = exchange
+  if (exchange.fastifySend) return
+  exchange.fastifySend = reply.send
+  // No closure: V8 puts one that is assigned to a property in the old heap, and with it the request.
+  reply.send = send
+  if (request.raw.httpVersionMajor === 2) fitHeadersToHttp2(reply)
+}
+
+function send(this: FastifyReply, ...given: [payload?: unknown]): FastifyReply {
+  const exchange = exchangeOf(this.request)
+  const { state, rescue } = exchange
+  const [payload] = given
+  // Fastify sends what an async handler resolves to, though another answer is on its way.
+  const isEcho = given.length === 1 && payload === undefined && (rescue || state.isHandedOver)
+
+  if (state.progress === 'ready') handOver(exchange, payload)
+  else if (isEcho || rescue?.intercepts(payload)) return this
+  else if (payload instanceof Error) passError(exchange, payload)
+  else if (state.phase === 'hooks') handOver(exchange, payload)
+  else sendForApp(exchange, payload)
+  return this
+}
+
+/** Everything reaches Fastify through here, so this is the place for a rule of HTTP. */
+function handOver(exchange: Exchange, payload: unknown): void {
   const { reply, state } = exchange
   const isError = payload instanceof Error
   // Node does the same for 204 and 304, but not for 205.
@@ -17,11 +52,29 @@ export function handOver(exchange: Exchange, payload: unknown): void {
   }
   state.progress = isError ? 'failing' : 'sent'
   try {
-    exchange.nextSend!.call(reply, payload)
+    exchange.fastifySend!.call(reply, payload)
   } catch (error) {
     state.reopen()
     throw error
   }
+}
+
+function passError(exchange: Exchange, error: Error): void {
+  const wasOvertaken = error === exchange.thrown && exchange.state.progress === 'sent'
+  if (wasOvertaken) reportLate(exchange, error)
+  else handOver(exchange, error)
+}
+
+function sendForApp(exchange: Exchange, payload: unknown): void {
+  const isFinished = payload === undefined || typeof payload === 'string'
+  const isAction = exchange.state.phase === 'action'
+  if (isAction && (!isFinished || exchange.plan!.endpoint.schemas.status))
+    setSuccessStatus(exchange, payload)
+  if (isFinished) return handOver(exchange, payload)
+  respond(exchange, payload)
+  // Fastify has caught what rendering threw. The app's code must fail too, for a transaction to roll back.
+  const error = exchange.rescue?.error ?? exchange.thrown
+  if (isAction && error && 'serialization' in error && !exchange.isIdle) throw error
 }
 
 /** Writes straight to the socket, past the hooks and headers that may be what failed. */
@@ -55,7 +108,7 @@ const ONLY_IN_HTTP_1 =
  * Over HTTP/2, Node throws at those, and at two values for a header such as ETag, which for a stream
  * ends the process. They are put right last of all, since an onSend hook may set them too.
  */
-export function fitHeadersToHttp2({ raw }: FastifyReply): void {
+function fitHeadersToHttp2({ raw }: FastifyReply): void {
   const writeHead = raw.writeHead.bind(raw) as (...given: unknown[]) => typeof raw
   raw.writeHead = function writeHttp2Head(...given: unknown[]) {
     const own = isFields(given.at(-1)) ? (given.pop() as Fields) : {}

@@ -49,7 +49,7 @@ export function sendRendered(exchange: Exchange, value: unknown): void {
     }
   }
 
-  // Going through a serializer, and not a finished string, lets preSerialization hooks run.
+  // Fastify calls the serializer after its preSerialization hooks, which would skip a finished string.
   if (looksLikeBytes(value)) {
     reply.serializer(null as never)
     exchange.send(serialize(value))

@@ -16,8 +16,8 @@ type Actions = Record<string, (context: Context) => unknown>
 
 /** @param filters the first is the outermost */
 export function chain(filters: readonly Filter[]): Step {
-  if (filters.length === 0) return callAction
-  let step: Step = (exchange) => andThen(callAction(exchange), (result) => accept(exchange, result))
+  if (filters.length === 0) return startAction
+  let step: Step = afterFilters
   for (const { before, around, after } of filters.toReversed()) {
     if (around) step = withAround(around, step)
     if (after) step = withAfter(after, step)
@@ -26,15 +26,20 @@ export function chain(filters: readonly Filter[]): Step {
   return step
 }
 
-function callAction(exchange: Exchange): unknown {
-  if (exchange.isTaken) return halt(exchange)
+function startAction(exchange: Exchange): unknown {
   exchange.state.enter('action')
-  return exchange.plan!.action(exchange)
+  return exchange.plan!.callMethod(exchange) // the function below, which a plugin may have wrapped
 }
 
-/** A plan's `action`, until a plugin wraps it. */
+/** Calls the resource's own code, such as its `show`. */
 export function callMethod(exchange: Exchange): unknown {
   return (exchange.instance as Actions)[exchange.plan!.endpoint.action]!(contextOf(exchange))
+}
+
+/** The innermost link. A timeout may have answered while the filters ran. */
+function afterFilters(exchange: Exchange): unknown {
+  if (exchange.isTaken) return halt(exchange)
+  return andThen(startAction(exchange), (result) => accept(exchange, result))
 }
 
 /** What stands for the action's result when it must not start. */

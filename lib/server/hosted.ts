@@ -47,7 +47,7 @@ function forWebSocket(plan: Plan, traffic: Traffic): object {
       exchange.state.progress = 'upgraded'
       done()
     }
-    exchange.plan = { ...plan, action: upgrade }
+    exchange.plan = { ...plan, callMethod: upgrade }
     void serveAndSend(exchange, traffic)
   }
   return { preHandler: [...toList(route.preHandler), checkUpgrade] }

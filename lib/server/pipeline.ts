@@ -12,7 +12,7 @@ import { untilOver, whenOver } from '../request/hang-up.js'
 import { mergeParams, readQuery } from '../request/params.js'
 import type { Plan } from '../request/plan.js'
 import { isClientError } from '../rescue/rescue.js'
-import { watchSends } from '../response/watch-reply.js'
+import { watchSends } from '../response/outlet.js'
 import { andThen, attempt, type Eventually, inOrder, isPending } from '../support/eventually.js'
 import type { Fields } from '../support/objects.js'
 import { answer, ANSWERED, sendFailure } from './outcome.js'
@@ -26,7 +26,7 @@ export function admit(exchange: Exchange, done: () => void): void {
   if (!fitsTemplate(plan!.endpoint.template, request)) return void reply.callNotFound()
   attempt(
     () => andThen(inOrder(plan!.beforeBody, exchange), () => negotiate(exchange)), // 401, 403, 406
-    () => done(),
+    done,
     (thrown) => sendFailure(exchange, thrown),
   )
 }
@@ -40,13 +40,6 @@ function negotiate(exchange: Exchange): void {
   exchange.format = format
 }
 
-const STEPS: ((exchange: Exchange, plan: Plan, previous: never) => unknown)[] = [
-  readInput, // 400, 422
-  (exchange, plan) => inOrder(plan.afterInput, exchange), // 403
-  getInstance, // 503
-  act, // the filters and the action
-]
-
 /** Nothing once the request is answered, or else the error for Fastify to send. */
 type Outcome = Eventually<Error | void>
 
@@ -56,13 +49,46 @@ export function serve(exchange: Exchange, traffic: Traffic): Outcome {
   if (exchange.isTaken) return
   exchange.state.enter('filters')
   traffic.enter(exchange)
-  return run(exchange, traffic, 0, undefined)
+  exchange.hold()
+  return run(exchange, traffic, 0)
 }
 
-function run(exchange: Exchange, traffic: Traffic, from: number, value: unknown): Outcome {
+const STEPS: ((exchange: Exchange, plan: Plan) => unknown)[] = [
+  readInput, // 400, 422
+  (exchange, plan) => inOrder(plan.afterInput, exchange), // 403
+  getInstance, // 503
+  act, // the filters and the action, whose result is the answer
+]
+
+function readInput(exchange: Exchange, plan: Plan): Eventually<void> {
+  const body = plan.readBody(exchange)
+  const query = readQuery(exchange)
+  if (plan.checkInput) return plan.checkInput(exchange, body, query)
+  const path = exchange.request.params as Fields
+  exchange.params = mergeParams(body, query, path, plan.endpoint.template.variables)
+  exchange.body = body
+}
+
+function getInstance(exchange: Exchange, { instances, endpoint }: Plan): Eventually<void> {
+  const { handler } = endpoint.resource
+  if (typeof handler !== 'function') return void (exchange.instance = handler)
+  const made =
+    instances?.acquire(new Caller(exchange.reply)) ?? new (handler as ResourceClass)(endpoint.scope)
+  return andThen(made, (instance) => void (exchange.instance = instance))
+}
+
+function act(exchange: Exchange, plan: Plan): unknown {
+  const { resource } = plan.endpoint
+  if (exchange.instance !== resource.handler) checkInstance(exchange.instance!, resource)
+  if (exchange.isTaken) throw ANSWERED
+  return plan.runChain(exchange) // chain.ts
+}
+
+/** Takes the steps that are left, and answers with the last one's value, or with what one throws. */
+function run(exchange: Exchange, traffic: Traffic, from: number, value?: unknown): Outcome {
   try {
     for (let at = from; at < STEPS.length; at++) {
-      value = STEPS[at]!(exchange, exchange.plan!, value as never)
+      value = STEPS[at]!(exchange, exchange.plan!)
       if (isPending(value)) return resume(value, exchange, traffic, at + 1)
     }
   } catch (thrown) {
@@ -72,7 +98,7 @@ function run(exchange: Exchange, traffic: Traffic, from: number, value: unknown)
   traffic.warnIfClosing(exchange)
   let failure: Error | undefined
   try {
-    failure = answer(exchange, value)
+    failure = answer(exchange, value) // outcome.ts
   } finally {
     exchange.release() // the instance goes back once nothing else holds it
   }
@@ -88,38 +114,15 @@ function resume(
   from: number,
 ): Outcome {
   return Promise.resolve(step).then(
-    (result) => throwFault(exchange, run(exchange, traffic, from, result)),
-    (thrown) => throwFault(exchange, run(exchange, traffic, STEPS.length, asError(thrown))),
+    (result) => throwIfFault(exchange, run(exchange, traffic, from, result)),
+    (thrown) => throwIfFault(exchange, run(exchange, traffic, STEPS.length, asError(thrown))),
   )
 }
 
 /** A handler throws a fault, for a tracer to record. A 4xx is an answer, and far cheaper to return. */
-export function throwFault(exchange: Exchange, outcome: Outcome): Outcome {
+export function throwIfFault(exchange: Exchange, outcome: Outcome): Outcome {
   if (outcome instanceof Error && !isClientError(exchange, outcome)) throw outcome
   return outcome
-}
-
-function readInput(exchange: Exchange, plan: Plan): Eventually<void> {
-  const body = plan.readBody(exchange)
-  const query = readQuery(exchange)
-  if (plan.checkInput) return plan.checkInput(exchange, body, query)
-  const path = exchange.request.params as Fields
-  exchange.params = mergeParams(body, query, path, plan.endpoint.template.variables)
-  exchange.body = body
-}
-
-function getInstance({ reply }: Exchange, { instances, endpoint }: Plan): Eventually<object> {
-  if (instances) return instances.acquire(new Caller(reply))
-  const { handler } = endpoint.resource
-  return typeof handler === 'function' ? new (handler as ResourceClass)(endpoint.scope) : handler
-}
-
-function act(exchange: Exchange, plan: Plan, instance: object): unknown {
-  const { resource } = plan.endpoint
-  exchange.instance = instance
-  if (instance !== resource.handler) checkInstance(instance, resource)
-  if (exchange.isTaken) throw ANSWERED
-  return plan.run(exchange)
 }
 
 /** One who waits for a pool, and leaves its queue when the response is over, whoever ended it. */

@@ -9,13 +9,13 @@ import { ACCESS_STEPS } from '../map/filter.js'
 import { exchangeOf } from '../request/exchange.js'
 import { type Plan, ROUTE } from '../request/plan.js'
 import { handleError } from '../rescue/rescue.js'
-import { watchSends } from '../response/watch-reply.js'
+import { watchSends } from '../response/outlet.js'
 import { memoize } from '../support/cache.js'
 import { toList } from '../support/objects.js'
 import { SetupError } from '../support/setup.js'
 import { optionsForPlugins } from './hosted.js'
 import { fitsTemplate, type RouterPath, routerPaths } from './paths.js'
-import { admit, serve, throwFault } from './pipeline.js'
+import { admit, serve, throwIfFault } from './pipeline.js'
 import type { Traffic } from './traffic.js'
 
 export function addRoutes(scope: FastifyInstance, plans: Plan[], traffic: Traffic): void {
@@ -76,7 +76,7 @@ function actionRoute(plan: Plan, path: RouterPath, traffic: Traffic): RouteOptio
 const handlerFor = memoize((traffic: Traffic) => {
   return function serveRequest(request: FastifyRequest) {
     const exchange = exchangeOf(request)
-    return throwFault(exchange, serve(exchange, traffic))
+    return throwIfFault(exchange, serve(exchange, traffic))
   }
 })
 

@@ -29,7 +29,6 @@ export class Traffic {
   enter(exchange: Exchange): void {
     this.#running++
     exchange.onIdle = this.#onIdle
-    exchange.hold()
   }
 
   /** Tells a keep-alive caller not to send more on this connection. */

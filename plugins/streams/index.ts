@@ -21,8 +21,8 @@ const hook: EndpointHook = {
     const { endpoint } = plan
     const types = streamTypesOf(endpoint)
     plan.offer = plan.offer.plus(types)
-    if (mayBeGenerator(endpoint)) plan.action = startingGenerators(plan.action)
-    if (types.length > 0) plan.run = endingWithTheApp(plan.run, endpoint.method === 'GET')
+    if (mayBeGenerator(endpoint)) plan.callMethod = startingGenerators(plan.callMethod)
+    if (types.length > 0) plan.runChain = endingWithTheApp(plan.runChain, endpoint.method === 'GET')
   },
 }
 

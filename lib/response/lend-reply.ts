@@ -1,65 +1,13 @@
-// The wrapper around Fastify's reply, which keeps the response's state true whoever sends: a hook,
-// a timeout, the app or restmap. What `reply.send({ id: 1 })` does depends on that state alone.
-//
-//   from `exchange.send`    is finished, and goes to the outlet
-//   from a hook             goes out as Fastify would send it
-//   from the app's code     is filtered and rendered, as if it had been returned
-//   during a rescue         is shown to the rescue first
+// The reply as the app gets it. Its methods note in the response's state what the app has done,
+// which tells `return reply`, a promise to send, from an arrow that ends in `reply.header(…)`.
 
 import type { FastifyReply } from 'fastify'
 import { type Exchange, exchangeOf } from '../request/exchange.js'
 import { whenOver } from '../request/hang-up.js'
-import { reportLate } from '../request/report.js'
 import { memoize } from '../support/cache.js'
 import { type Fields, lineage } from '../support/objects.js'
-import { fitHeadersToHttp2, handOver } from './outlet.js'
-import { respond } from './respond.js'
-import { setSuccessStatus } from './success.js'
 
-/** Puts our `send` in front of the reply's. */
-export function watchSends(exchange: Exchange): void {
-  const { request, reply } = exchange
-  if (exchange.nextSend) return
-  exchange.nextSend = reply.send
-  // No closure: V8 puts one that is assigned to a property in the old heap, and with it the request.
-  reply.send = send
-  if (request.raw.httpVersionMajor === 2) fitHeadersToHttp2(reply)
-}
-
-function send(this: FastifyReply, ...given: [payload?: unknown]): FastifyReply {
-  const exchange = exchangeOf(this.request)
-  const { state, rescue } = exchange
-  const [payload] = given
-  // Fastify sends what an async handler resolves to, though another answer is on its way.
-  const isEcho = given.length === 1 && payload === undefined && (rescue || state.isHandedOver)
-
-  if (state.progress === 'ready') handOver(exchange, payload)
-  else if (isEcho || rescue?.intercepts(payload)) return this
-  else if (payload instanceof Error) passError(exchange, payload)
-  else if (state.phase === 'hooks') handOver(exchange, payload)
-  else sendForApp(exchange, payload)
-  return this
-}
-
-function passError(exchange: Exchange, error: Error): void {
-  const wasOvertaken = error === exchange.thrown && exchange.state.progress === 'sent'
-  if (wasOvertaken) reportLate(exchange, error)
-  else handOver(exchange, error)
-}
-
-function sendForApp(exchange: Exchange, payload: unknown): void {
-  const isFinished = payload === undefined || typeof payload === 'string'
-  const isAction = exchange.state.phase === 'action'
-  if (isAction && (!isFinished || exchange.plan!.endpoint.schemas.status))
-    setSuccessStatus(exchange, payload)
-  if (isFinished) return handOver(exchange, payload)
-  respond(exchange, payload)
-  // Fastify has caught what rendering threw. The app's code must fail too, for a transaction to roll back.
-  const error = exchange.rescue?.error ?? exchange.thrown
-  if (isAction && error && 'serialization' in error && !exchange.isIdle) throw error
-}
-
-/** The reply as the app gets it, whose other methods tell the state too. Most requests never ask. */
+/** Done only when the app asks for the reply, which most requests never do. */
 export function lendReply({ reply }: Exchange): FastifyReply {
   if (reply.then === then) return reply
   const methods = watchedMethodsOf(Object.getPrototypeOf(reply))

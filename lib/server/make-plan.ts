@@ -26,8 +26,8 @@ export function beginPlan(endpoint: Endpoint): Plan {
     checkInput: undefined,
     afterInput: [],
     instances: undefined,
-    run: chain([]),
-    action: callMethod,
+    runChain: chain([]),
+    callMethod,
     filterResult: undefined,
     askToSignIn: undefined,
   }
@@ -38,7 +38,7 @@ export async function completePlan(plan: Plan): Promise<void> {
   const { scope } = plan.endpoint
   plan.offer = offerOf(scope).plus(plan.endpoint.schemas.produces ?? [])
   plan.senders = sendersOf(scope)
-  plan.run = runnerFor(plan.endpoint)
+  plan.runChain = runnerFor(plan.endpoint)
   for (const hook of endpointHooks.distinct(scope)) await hook.onPlan(plan)
   if (plan.beforeBody.length === 0) plan.beforeBody = NO_STEPS
   if (plan.afterInput.length === 0) plan.afterInput = NO_STEPS

@@ -77,31 +77,32 @@ export function findRescuer(
   known: HttpError | undefined,
   spent: readonly RescueRule[],
 ): Rescuer | undefined {
-  const specific = (...forms: unknown[]): Rescuer | undefined => {
-    for (const rules of layers) {
-      for (const form of forms) {
-        const rule = closest(rules, form, spent)
-        if (rule) return { rule, error: form }
-      }
-    }
-    return undefined
-  }
-  if (known) return known === error ? specific(error) : specific(error, known)
+  if (known) return specific(layers, known === error ? [error] : [error, known], spent)
 
-  const seen = new Set<unknown>()
-  // The cap is for a `cause` getter that makes a new error every time.
-  for (
-    let link: unknown = error;
-    link && !seen.has(link) && seen.size < 1000;
-    link = (link as Error).cause
-  ) {
-    const rescuer = specific(link)
+  // The cap is for causes in a circle, and for a getter that makes a new one every time.
+  let link: unknown = error
+  for (let depth = 0; link && depth < 1000; depth++, link = (link as Error).cause) {
+    const rescuer = specific(layers, [link], spent)
     if (rescuer) return rescuer
-    seen.add(link)
   }
   for (const rules of layers) {
     const rule = rules.findLast((each) => each.catchAll && !spent.includes(each))
     if (rule) return { rule, error }
+  }
+  return undefined
+}
+
+/** The nearest scope's rule for any form of an error. */
+function specific(
+  layers: readonly RescueRule[][],
+  forms: unknown[],
+  spent: readonly RescueRule[],
+): Rescuer | undefined {
+  for (const rules of layers) {
+    for (const form of forms) {
+      const rule = closest(rules, form, spent)
+      if (rule) return { rule, error: form }
+    }
   }
   return undefined
 }
@@ -112,13 +113,12 @@ function closest(
   spent: readonly RescueRule[],
 ): RescueRule | undefined {
   if (typeof error !== 'object' || error === null) return undefined
-  const chain = lineage(error)
   let best: RescueRule | undefined
   let least = Number.MAX_VALUE
   for (const rule of rules) {
     if (spent.includes(rule)) continue
     for (const matcher of rule.matchers) {
-      const far = distance(matcher, error, chain)
+      const far = distance(matcher, error)
       if (far > least) continue
       best = rule
       least = far
@@ -128,17 +128,16 @@ function closest(
 }
 
 /** 0 for a code, 1 for the error's own class, 2 for its base class, and so on. */
-function distance(
-  matcher: ErrorMatcher,
-  error: { code?: unknown; name?: unknown },
-  chain: object[],
-): number {
-  if (typeof matcher === 'function')
-    return error instanceof matcher ? Math.max(1, chain.indexOf(matcher.prototype)) : Infinity
+function distance(matcher: ErrorMatcher, error: { code?: unknown; name?: unknown }): number {
+  if (typeof matcher === 'function') {
+    if (!(error instanceof matcher)) return Infinity
+    if (Object.getPrototypeOf(error) === matcher.prototype) return 1
+    return Math.max(1, lineage(error).indexOf(matcher.prototype))
+  }
   const { code } = error
   if ((typeof code === 'string' || typeof code === 'number') && String(code) === String(matcher))
     return 0
-  const index = chain.findIndex((link, at) => at > 0 && link.constructor?.name === matcher)
+  const index = lineage(error).findIndex((link, at) => at > 0 && link.constructor?.name === matcher)
   if (index > 0) return index
   return error.name === matcher ? 1 : Infinity
 }

@@ -22,6 +22,11 @@ import { SharedReply } from './shared-reply.js'
 
 const rulesOf = perScope((scope) => rescueRules.layers(scope))
 
+/** The layers of rules, nearest first. */
+function withScopeRules(own: RescueRule[][], { server }: FastifyRequest): RescueRule[][] {
+  return own.length === 0 ? rulesOf(server) : [...own, ...rulesOf(server)]
+}
+
 export function handleError(thrown: unknown, request: FastifyRequest, reply: FastifyReply): void {
   const exchange = exchangeOf(request, reply)
   const isCutOff = codeOf(thrown) === 'ERR_STREAM_PREMATURE_CLOSE'
@@ -33,7 +38,7 @@ export function handleError(thrown: unknown, request: FastifyRequest, reply: Fas
 /** Whether an action's error is an HttpError below 500, or has a rule like `[RecordNotFound, 404]`. */
 export function isClientError({ request, plan, instance }: Exchange, error: Error): boolean {
   if (error instanceof HttpError) return error.status < 500
-  const rules = [...(instance ? plan!.endpoint.resource.rescues : []), ...rulesOf(request.server)]
+  const rules = withScopeRules(instance ? plan!.endpoint.resource.rescues : [], request)
   try {
     const { status = 500, catchAll } =
       findRescuer(rules, error, expected(error, true), [])?.rule ?? {}
@@ -50,7 +55,7 @@ class Rescue implements RunningRescue {
   #ownRules: RescueRule[][] = []
   readonly #spent: RescueRule[] = []
   /** The errors so far that are no HttpError. They are logged if the answer is a 5xx. */
-  readonly #faults = new Set<Error>()
+  readonly #faults: Error[] = []
   /** The Errors that the handler now running has given to `reply.send`. */
   #errorsSent: Error[] | undefined
   #beganWithTimeout = false
@@ -106,10 +111,10 @@ class Rescue implements RunningRescue {
     const error = (this.error = asError(thrown))
     if (exchange.reply.raw.headersSent) return reportLate(exchange, error)
     const known = expected(thrown, fromApp)
-    if (error !== known) this.#faults.add(error)
+    if (error !== known) this.#faults.push(error)
     resetReply(exchange, known?.status ?? 500)
 
-    const rules = [...this.#ownRules, ...rulesOf(exchange.request.server)]
+    const rules = withScopeRules(this.#ownRules, exchange.request)
     const rescuer = rules.length > 0 ? findRescuer(rules, error, known, this.#spent) : undefined
     if (!rescuer) return this.#answer(known, undefined)
     const { status = 500 } = rescuer.rule
@@ -183,8 +188,8 @@ class Rescue implements RunningRescue {
     const exchange = this.#exchange
     // A 503 from a full pool is an answer. A 500, or a 5xx with a cause, hides a fault.
     const hidesFault = known && (known.status === 500 || known.cause !== undefined)
-    if (hidesFault && this.#faults.size === 0) this.#faults.add(known)
-    for (const fault of this.#faults) logFailure(exchange, fault, 'request failed')
+    if (hidesFault && this.#faults.length === 0) this.#faults.push(known)
+    for (const fault of new Set(this.#faults)) logFailure(exchange, fault, 'request failed')
     report(exchange, this.error!)
   }
 }

@@ -5,7 +5,7 @@ import { Unauthorized } from '../../lib/errors/statuses.js'
 import type { Principal } from '../../lib/map/context.js'
 import type { Endpoint } from '../../lib/map/endpoint.js'
 import type { Exchange } from '../../lib/request/exchange.js'
-import type { EndpointHook } from '../../lib/request/plan.js'
+import type { EndpointHook, Step } from '../../lib/request/plan.js'
 import { contextOf, refusalOf } from '../../lib/response/context.js'
 import { cached } from '../../lib/support/cache.js'
 import { andThen, type Eventually, every, isPending } from '../../lib/support/eventually.js'
@@ -41,16 +41,18 @@ export class Access {
     return this.#tables.some(({ grants }) => [...grants.values()].some((grant) => grant !== 'all'))
   }
 
-  /** Refuses a caller whom a table grants nothing. Ownership rules wait for `checkRules`. */
-  checkGrants(exchange: Exchange): Eventually<unknown> {
-    return every(this.#tables, ({ table, grants }) =>
-      andThen(table.decide(grants, exchange.request.principal, exchange.request), (rules) => {
-        if (rules === true) return true
-        if (rules.length === 0) throw refusalOf(exchange)
-        cached(this.#owed, exchange, () => []).push(rules)
-        return true
-      }),
-    )
+  /** Each refuses a caller whom its table grants nothing. Ownership rules wait for `checkRules`. */
+  get grantChecks(): Step[] {
+    return this.#tables.map(({ table, grants }) => (exchange) => {
+      const decision = table.decide(grants, exchange.request.principal, exchange.request)
+      return decision === true || andThen(decision, (rules) => this.#owe(exchange, rules))
+    })
+  }
+
+  #owe(exchange: Exchange, rules: true | Rule[]): void {
+    if (rules === true) return
+    if (rules.length === 0) throw refusalOf(exchange)
+    cached(this.#owed, exchange, () => []).push(rules)
   }
 
   checkRules(exchange: Exchange): Eventually<unknown> {
@@ -93,7 +95,7 @@ export class Access {
 export const accessHook: EndpointHook = {
   onPlan(plan) {
     const access = new Access(plan.endpoint)
-    if (access.isGoverned) plan.beforeBody.push((exchange) => access.checkGrants(exchange))
+    plan.beforeBody.push(...access.grantChecks)
     if (access.hasRules) plan.afterInput.push((exchange) => access.checkRules(exchange))
     if (access.challenge) {
       const headers = { 'www-authenticate': access.challenge }

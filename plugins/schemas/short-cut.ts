@@ -12,10 +12,10 @@ import type { Shape } from './shape.js'
 
 const BODIES = {
   object: `
-    if (value.constructor !== Object || Array.isArray(value)) return general(value, context, label)
+    if (Class !== Object || Array.isArray(value)) return general(value, context, label)
     return new inner(value, context, label)`,
   array: `
-    if (value.constructor !== Array || !Array.isArray(value)) return general(value, context, label)
+    if (Class !== Array || !Array.isArray(value)) return general(value, context, label)
     const copy = []
     for (let index = 0; index < value.length; index++) {
       const item = value[index]
@@ -23,6 +23,13 @@ const BODIES = {
     }
     return copy`,
 }
+
+const READ = 'const { constructor: Class, toJSON } = value'
+/**
+ * A result is often `{ ...row, more }`, which Node 20 gives a new hidden class each time. V8 would
+ * tune a plain read for each one, in vain. Further in, the plain read is the faster.
+ */
+const READ_AT_TOP = `const Class = Reflect.get(value, 'constructor'), toJSON = Reflect.get(value, 'toJSON')`
 
 /** V8 takes functions of the same text for one, so each has a number. */
 let count = 0
@@ -44,7 +51,8 @@ export function withShortCut<Context>(
     const inner = type === 'object' ? copier?.Copy : copier?.everyItem
     if (!inner) return general
     const code = `return function visit${++count}(value, context, label) {
-      if (typeof value.toJSON === 'function') return general(value, context, label)
+      ${shape === shape.family.root ? READ_AT_TOP : READ}
+      if (typeof toJSON === 'function') return general(value, context, label)
       ${body}
     }`
     return new Function('general', 'inner', code)(general, inner)

@@ -93,9 +93,9 @@ export class Exchange {
     return result
   }
 
-  /** Sends a payload that needs no more work. The `reply.send` is ours, in response/outlet.ts. */
+  /** Sends a payload as it is, with the serializer that is set. The `reply.send` is ours, in response/outlet.ts. */
   send(payload?: unknown): void {
-    this.state.progress = 'ready'
+    this.state.progress = 'prepared'
     this.reply.send(payload)
   }
 

@@ -3,7 +3,7 @@
 //
 //   phase:     hooks ─► filters ─► action ─► rescue
 //                          └─────► halted ──┘
-//   progress:  open ─► deferred, begun ─► ready ─► sent, failing    (a rescue opens it again)
+//   progress:  open ─► deferred, begun ─► prepared ─► sent, failing    (a rescue opens it again)
 
 type Phase = 'hooks' | 'filters' | 'halted' | 'action' | 'rescue'
 
@@ -13,8 +13,8 @@ type Progress =
   | 'deferred'
   /** A filter called a method that sends after it has returned, such as `sendFile`. */
   | 'begun'
-  /** restmap is handing `reply.send` a payload that needs no more work. */
-  | 'ready'
+  /** `exchange.send` is handing `reply.send` a payload that is to go out as it is. */
+  | 'prepared'
   /** Fastify has the response. */
   | 'sent'
   /** Fastify has an error, which its onError hooks see before the rescue does. */

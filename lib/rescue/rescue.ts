@@ -12,7 +12,7 @@ import { hasHungUp } from '../request/hang-up.js'
 import { logFailure, report, reportLate } from '../request/report.js'
 import { contextOf } from '../response/context.js'
 import { lendReply } from '../response/lend-reply.js'
-import { watchSends } from '../response/outlet.js'
+import { interceptSends } from '../response/outlet.js'
 import { attempt } from '../support/eventually.js'
 import { perScope } from '../support/scope.js'
 import { apology } from './error-body.js'
@@ -70,7 +70,7 @@ class Rescue implements RunningRescue {
     const fromApp = isFromApp(exchange.request)
     exchange.state.enter('rescue')
     exchange.rescue = this
-    watchSends(exchange)
+    interceptSends(exchange)
     this.#beganWithTimeout = isTimeout(thrown)
     if (this.#beganWithTimeout && exchange.plan?.filterResult)
       this.#shared = new SharedReply(exchange)

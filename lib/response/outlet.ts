@@ -2,7 +2,7 @@
 // whoever sends: a hook, a timeout, the app or restmap. What `reply.send({ id: 1 })` does depends on
 // that state alone.
 //
-//   from `exchange.send`    is finished, and is handed over to Fastify
+//   from `exchange.send`    is handed over to Fastify as it is
 //   from a hook             goes out as Fastify would send it
 //   from the app's code     is filtered and rendered, as if it had been returned
 //   during a rescue         is shown to the rescue first
@@ -17,7 +17,7 @@ import { respond } from './respond.js'
 import { setSuccessStatus } from './success.js'
 
 /** Puts our `send` in front of the reply's. */
-export function watchSends(exchange: Exchange): void {
+export function interceptSends(exchange: Exchange): void {
   const { request, reply } = exchange
   if (exchange.fastifySend) return
   exchange.fastifySend = reply.send
@@ -32,8 +32,9 @@ function send(this: FastifyReply, ...given: [payload?: unknown]): FastifyReply {
   const [payload] = given
   // Fastify sends what an async handler resolves to, though another answer is on its way.
   const isEcho = given.length === 1 && payload === undefined && (rescue || state.isHandedOver)
+  const isOurs = state.progress === 'prepared' // by `exchange.send`
 
-  if (state.progress === 'ready') handOver(exchange, payload)
+  if (isOurs) handOver(exchange, payload)
   else if (isEcho || rescue?.intercepts(payload)) return this
   else if (payload instanceof Error) passError(exchange, payload)
   else if (state.phase === 'hooks') handOver(exchange, payload)
@@ -66,11 +67,11 @@ function passError(exchange: Exchange, error: Error): void {
 }
 
 function sendForApp(exchange: Exchange, payload: unknown): void {
-  const isFinished = payload === undefined || typeof payload === 'string'
+  const isPlainBody = payload === undefined || typeof payload === 'string'
   const isAction = exchange.state.phase === 'action'
-  if (isAction && (!isFinished || exchange.plan!.endpoint.schemas.status))
+  if (isAction && (!isPlainBody || exchange.plan!.endpoint.schemas.status))
     setSuccessStatus(exchange, payload)
-  if (isFinished) return handOver(exchange, payload)
+  if (isPlainBody) return handOver(exchange, payload)
   respond(exchange, payload)
   // Fastify has caught what rendering threw. The app's code must fail too, for a transaction to roll back.
   const error = exchange.rescue?.error ?? exchange.thrown

@@ -12,7 +12,7 @@ import { untilOver, whenOver } from '../request/hang-up.js'
 import { mergeParams, readQuery } from '../request/params.js'
 import type { Plan } from '../request/plan.js'
 import { isClientError } from '../rescue/rescue.js'
-import { watchSends } from '../response/outlet.js'
+import { interceptSends } from '../response/outlet.js'
 import { andThen, attempt, type Eventually, inOrder, isPending } from '../support/eventually.js'
 import type { Fields } from '../support/objects.js'
 import { answer, ANSWERED, sendFailure } from './outcome.js'
@@ -22,7 +22,7 @@ import type { Traffic } from './traffic.js'
 /** Runs before any hook that follows `onRequest`. Fastify then reads the body (400, 413, 415). */
 export function admit(exchange: Exchange, done: () => void): void {
   const { request, reply, plan } = exchange
-  watchSends(exchange)
+  interceptSends(exchange)
   if (!fitsTemplate(plan!.endpoint.template, request)) return void reply.callNotFound()
   attempt(
     () => andThen(inOrder(plan!.beforeBody, exchange), () => negotiate(exchange)), // 401, 403, 406
@@ -60,6 +60,29 @@ const STEPS: ((exchange: Exchange, plan: Plan) => unknown)[] = [
   act, // the filters and the action, whose result is the answer
 ]
 
+/** Takes the steps that are left, and answers with the last one's value, or with what one throws. */
+function run(exchange: Exchange, traffic: Traffic, from: number, value?: unknown): Outcome {
+  try {
+    for (let at = from; at < STEPS.length; at++) {
+      value = STEPS[at]!(exchange, exchange.plan!)
+      if (isPending(value)) return resume(value, exchange, traffic, at + 1)
+    }
+  } catch (thrown) {
+    value = asError(thrown)
+  }
+
+  traffic.warnIfClosing(exchange)
+  let failure: Error | undefined
+  try {
+    failure = answer(exchange, value) // sends the response, in outcome.ts
+  } finally {
+    exchange.release() // the instance goes back once nothing else holds it
+  }
+  // Fastify answers for an async handler that resolves before the app has sent.
+  if (!failure && from > 0 && !exchange.isAnswered) return untilOver(exchange.reply)
+  return failure
+}
+
 function readInput(exchange: Exchange, plan: Plan): Eventually<void> {
   const body = plan.readBody(exchange)
   const query = readQuery(exchange)
@@ -81,30 +104,7 @@ function act(exchange: Exchange, plan: Plan): unknown {
   const { resource } = plan.endpoint
   if (exchange.instance !== resource.handler) checkInstance(exchange.instance!, resource)
   if (exchange.isTaken) throw ANSWERED
-  return plan.runChain(exchange) // chain.ts
-}
-
-/** Takes the steps that are left, and answers with the last one's value, or with what one throws. */
-function run(exchange: Exchange, traffic: Traffic, from: number, value?: unknown): Outcome {
-  try {
-    for (let at = from; at < STEPS.length; at++) {
-      value = STEPS[at]!(exchange, exchange.plan!)
-      if (isPending(value)) return resume(value, exchange, traffic, at + 1)
-    }
-  } catch (thrown) {
-    value = asError(thrown)
-  }
-
-  traffic.warnIfClosing(exchange)
-  let failure: Error | undefined
-  try {
-    failure = answer(exchange, value) // outcome.ts
-  } finally {
-    exchange.release() // the instance goes back once nothing else holds it
-  }
-  // Fastify answers for an async handler that resolves before the app has sent.
-  if (!failure && from > 0 && !exchange.isAnswered) return untilOver(exchange.reply)
-  return failure
+  return plan.runChain(exchange) // what `chain` made, in chain.ts
 }
 
 function resume(

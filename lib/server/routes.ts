@@ -9,7 +9,7 @@ import { ACCESS_STEPS } from '../map/filter.js'
 import { exchangeOf } from '../request/exchange.js'
 import { type Plan, ROUTE } from '../request/plan.js'
 import { handleError } from '../rescue/rescue.js'
-import { watchSends } from '../response/outlet.js'
+import { interceptSends } from '../response/outlet.js'
 import { memoize } from '../support/cache.js'
 import { toList } from '../support/objects.js'
 import { SetupError } from '../support/setup.js'
@@ -129,7 +129,7 @@ function otherMethodsRoute(endpoints: Endpoint[], path: RouterPath): RouteOption
 
   // Answered from onRequest, since Fastify reads the body before it runs a handler.
   function answerOther(request: FastifyRequest, reply: FastifyReply): void {
-    watchSends(exchangeOf(request, reply))
+    interceptSends(exchangeOf(request, reply))
     if (!fitsTemplate(template, request)) reply.callNotFound()
     else if (request.method === 'OPTIONS') reply.code(204).send()
     else throw methodNotAllowed(request.method, allow)

@@ -45,6 +45,12 @@ t.test('the most specific class beats the last declared', async (t) => {
   t.equal(await answerTo(t, new Missing(), ['Missing', 'own'], [Storage, 'base']), 'own')
 })
 
+t.test('a subclass beats its base, even one that inherits its `constructor`', async (t) => {
+  function Legacy() {}
+  Legacy.prototype = Object.create(Storage.prototype)
+  t.equal(await answerTo(t, new Legacy(), [Legacy, 'own'], [Storage, 'base']), 'own')
+})
+
 t.test('between equals the last declared wins', async (t) => {
   t.equal(
     await answerTo(t, new Missing(), [Missing, 'first'], [[RangeError, Missing], 'last']),

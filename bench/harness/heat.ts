@@ -53,6 +53,8 @@ function timeJob({ serial, rests }: Job, wanted: Wanted[], plan: Plan): Promise<
     if (rests) {
       await warmUp(loads, plan.mixMs)
       await Promise.all(runners.map(({ server }) => server.rest()))
+      // The collections drop optimised code. The job is to show what lasts, so that gets time to return.
+      await warmUp(loads, plan.warmUpMs * 2)
     }
     await warmUp(loads, plan.warmUpMs)
     await timeRounds(runners, plan)

@@ -19,7 +19,7 @@ export interface Plan {
 
 const FULL = {
   processes: 2,
-  closeProcesses: 4,
+  closeProcesses: 7,
   mixMs: 500,
   warmUpMs: 1000,
   timedMs: 900,

@@ -79,11 +79,14 @@ export function findRescuer(
 ): Rescuer | undefined {
   if (known) return specific(layers, known === error ? [error] : [error, known], spent)
 
-  // The cap is for causes in a circle, and for a getter that makes a new one every time.
+  const seen: unknown[] = []
   let link: unknown = error
-  for (let depth = 0; link && depth < 1000; depth++, link = (link as Error).cause) {
+  // The cap is for a `cause` getter that makes a new error every time.
+  while (link && !seen.includes(link) && seen.length < 1000) {
     const rescuer = specific(layers, [link], spent)
     if (rescuer) return rescuer
+    seen.push(link)
+    link = (link as Error).cause
   }
   for (const rules of layers) {
     const rule = rules.findLast((each) => each.catchAll && !spent.includes(each))
@@ -113,12 +116,14 @@ function closest(
   spent: readonly RescueRule[],
 ): RescueRule | undefined {
   if (typeof error !== 'object' || error === null) return undefined
+  let chain: object[] | undefined
+  const chainOf = (): object[] => (chain ??= lineage(error))
   let best: RescueRule | undefined
   let least = Number.MAX_VALUE
   for (const rule of rules) {
     if (spent.includes(rule)) continue
     for (const matcher of rule.matchers) {
-      const far = distance(matcher, error)
+      const far = distance(matcher, error, chainOf)
       if (far > least) continue
       best = rule
       least = far
@@ -128,16 +133,20 @@ function closest(
 }
 
 /** 0 for a code, 1 for the error's own class, 2 for its base class, and so on. */
-function distance(matcher: ErrorMatcher, error: { code?: unknown; name?: unknown }): number {
+function distance(
+  matcher: ErrorMatcher,
+  error: { code?: unknown; name?: unknown },
+  chainOf: () => object[],
+): number {
   if (typeof matcher === 'function') {
     if (!(error instanceof matcher)) return Infinity
     if (Object.getPrototypeOf(error) === matcher.prototype) return 1
-    return Math.max(1, lineage(error).indexOf(matcher.prototype))
+    return Math.max(1, chainOf().indexOf(matcher.prototype))
   }
   const { code } = error
   if ((typeof code === 'string' || typeof code === 'number') && String(code) === String(matcher))
     return 0
-  const index = lineage(error).findIndex((link, at) => at > 0 && link.constructor?.name === matcher)
+  const index = chainOf().findIndex((link, at) => at > 0 && link.constructor?.name === matcher)
   if (index > 0) return index
   return error.name === matcher ? 1 : Infinity
 }

@@ -11,7 +11,6 @@ import type { Exchange } from '../request/exchange.js'
 import { untilOver, whenOver } from '../request/hang-up.js'
 import { mergeParams, readQuery } from '../request/params.js'
 import type { Plan } from '../request/plan.js'
-import { isClientError } from '../rescue/rescue.js'
 import { interceptSends } from '../response/outlet.js'
 import { andThen, attempt, type Eventually, inOrder, isPending } from '../support/eventually.js'
 import type { Fields } from '../support/objects.js'
@@ -27,7 +26,7 @@ export function admit(exchange: Exchange, done: () => void): void {
   attempt(
     () => andThen(inOrder(plan!.beforeBody, exchange), () => negotiate(exchange)), // 401, 403, 406
     done,
-    (thrown) => sendFailure(exchange, thrown),
+    (thrown) => sendFailure(exchange, asError(thrown)),
   )
 }
 
@@ -40,11 +39,8 @@ function negotiate(exchange: Exchange): void {
   exchange.format = format
 }
 
-/** Nothing once the request is answered, or else the error for Fastify to send. */
-type Outcome = Eventually<Error | void>
-
 /** The work of the route's handler. It gives a promise while the action runs, for a tracer to see. */
-export function serve(exchange: Exchange, traffic: Traffic): Outcome {
+export function serve(exchange: Exchange, traffic: Traffic): Eventually<void> {
   // Fastify goes on after a hook or a timeout has answered, while that answer is in an onSend hook.
   if (exchange.isTaken) return
   exchange.state.enter('filters')
@@ -61,7 +57,12 @@ const STEPS: ((exchange: Exchange, plan: Plan) => unknown)[] = [
 ]
 
 /** Takes the steps that are left, and answers with the last one's value, or with what one throws. */
-function run(exchange: Exchange, traffic: Traffic, from: number, value?: unknown): Outcome {
+function run(
+  exchange: Exchange,
+  traffic: Traffic,
+  from: number,
+  value?: unknown,
+): Eventually<void> {
   try {
     for (let at = from; at < STEPS.length; at++) {
       value = STEPS[at]!(exchange, exchange.plan!)
@@ -72,15 +73,13 @@ function run(exchange: Exchange, traffic: Traffic, from: number, value?: unknown
   }
 
   traffic.warnIfClosing(exchange)
-  let failure: Error | undefined
   try {
-    failure = answer(exchange, value) // sends the response, in outcome.ts
+    answer(exchange, value) // sends the response, in outcome.ts
   } finally {
     exchange.release() // the instance goes back once nothing else holds it
   }
   // Fastify answers for an async handler that resolves before the app has sent.
-  if (!failure && from > 0 && !exchange.isAnswered) return untilOver(exchange.reply)
-  return failure
+  if (from > 0 && !exchange.isAnswered) return untilOver(exchange.reply)
 }
 
 function readInput(exchange: Exchange, plan: Plan): Eventually<void> {
@@ -112,17 +111,11 @@ function resume(
   exchange: Exchange,
   traffic: Traffic,
   from: number,
-): Outcome {
+): Eventually<void> {
   return Promise.resolve(step).then(
-    (result) => throwIfFault(exchange, run(exchange, traffic, from, result)),
-    (thrown) => throwIfFault(exchange, run(exchange, traffic, STEPS.length, asError(thrown))),
+    (result) => run(exchange, traffic, from, result),
+    (thrown) => run(exchange, traffic, STEPS.length, asError(thrown)),
   )
-}
-
-/** A handler throws a fault, for a tracer to record. A 4xx is an answer, and far cheaper to return. */
-export function throwIfFault(exchange: Exchange, outcome: Outcome): Outcome {
-  if (outcome instanceof Error && !isClientError(exchange, outcome)) throw outcome
-  return outcome
 }
 
 /** One who waits for a pool, and leaves its queue when the response is over, whoever ended it. */

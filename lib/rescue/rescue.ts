@@ -16,8 +16,9 @@ import { interceptSends } from '../response/outlet.js'
 import { attempt } from '../support/eventually.js'
 import { perScope } from '../support/scope.js'
 import { apology } from './error-body.js'
+import { lastResort } from './last-resort.js'
 import { asRefusal, isFromApp } from './origin.js'
-import { lastResort, resetReply, sendError, sendOwnBody, sendStatus } from './send.js'
+import { resetReply, sendError, sendOwnBody, sendStatus } from './send.js'
 import { SharedReply } from './shared-reply.js'
 
 const rulesOf = perScope((scope) => rescueRules.layers(scope))

@@ -1,6 +1,6 @@
-// Writes error responses, with a way out of each thing that can fail on the way.
+// Sends error responses. If that fails too, last-resort.ts takes over.
 
-import { APOLOGY, asError, errorFor, expected, isTimeout } from '../errors/convert.js'
+import { errorFor } from '../errors/convert.js'
 import type { HttpError } from '../errors/http-error.js'
 import { writeJson } from '../formats/json.js'
 import type { Format, Rendered } from '../formats/offer.js'
@@ -8,8 +8,6 @@ import { offerOf } from '../map/media.js'
 import { settingsOf } from '../map/settings.js'
 import type { Exchange } from '../request/exchange.js'
 import { routeOf } from '../request/plan.js'
-import { logFailure, report, reportLate } from '../request/report.js'
-import { writeDirectly } from '../response/outlet.js'
 import { respond, varyByAccept } from '../response/respond.js'
 import { cached, memoize } from '../support/cache.js'
 import { extensionOf } from '../support/url.js'
@@ -91,16 +89,4 @@ function finish(exchange: Exchange, status: number, rendered?: Rendered): void {
   if (rendered) exchange.reply.type(rendered[0])
   varyByAccept(exchange)
   exchange.send(rendered?.[1])
-}
-
-/** For when the error response has failed too, or has run out of time. */
-export function lastResort(exchange: Exchange, failure: unknown): void {
-  const cause = asError(failure)
-  if (exchange.reply.raw.headersSent) return reportLate(exchange, cause)
-  logFailure(exchange, cause, 'the error response failed')
-  report(exchange, cause)
-
-  const error = isTimeout(cause) ? expected(cause, false)! : errorFor(500, APOLOGY, { cause })
-  resetReply(exchange, error.status)
-  writeDirectly(exchange, error.status, renderError(exchange, error))
 }

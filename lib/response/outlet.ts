@@ -7,12 +7,10 @@
 //   from the app's code     is filtered and rendered, as if it had been returned
 //   during a rescue         is shown to the rescue first
 
-import { validateHeaderName, validateHeaderValue } from 'node:http'
 import type { FastifyReply } from 'fastify'
-import type { Rendered } from '../formats/offer.js'
 import { type Exchange, exchangeOf } from '../request/exchange.js'
 import { reportLate } from '../request/report.js'
-import { type Fields, isFields, toList } from '../support/objects.js'
+import { fitHeadersToHttp2 } from './http2.js'
 import { respond } from './respond.js'
 import { setSuccessStatus } from './success.js'
 
@@ -76,49 +74,4 @@ function sendForApp(exchange: Exchange, payload: unknown): void {
   // Fastify has caught what rendering threw. The app's code must fail too, for a transaction to roll back.
   const error = exchange.rescue?.error ?? exchange.thrown
   if (isAction && error && 'serialization' in error && !exchange.isIdle) throw error
-}
-
-/** Writes straight to the socket, past the hooks and headers that may be what failed. */
-export function writeDirectly({ reply }: Exchange, status: number, [type, body]: Rendered): void {
-  const { raw } = reply
-  const valid = Object.entries(reply.getHeaders()).filter(([name, value]) => isValid(name, value))
-  const headers = {
-    ...Object.fromEntries(valid),
-    'content-type': type,
-    'content-length': Buffer.byteLength(body),
-  }
-  raw.writeHead(status, headers).end(body)
-  // A response that is still in an onSend hook would throw where nothing can catch it.
-  Object.assign(raw, { writeHead: () => raw, end: () => raw })
-}
-
-function isValid(name: string, value: unknown): boolean {
-  try {
-    validateHeaderName(name)
-    validateHeaderValue(name, value as string)
-    return true
-  } catch {
-    return false
-  }
-}
-
-const ONLY_IN_HTTP_1 =
-  /^(?:connection|keep-alive|proxy-connection|transfer-encoding|upgrade|te|http2-settings)$/i
-
-/**
- * Over HTTP/2, Node throws at those, and at two values for a header such as ETag, which for a stream
- * ends the process. They are put right last of all, since an onSend hook may set them too.
- */
-function fitHeadersToHttp2({ raw }: FastifyReply): void {
-  const writeHead = raw.writeHead.bind(raw) as (...given: unknown[]) => typeof raw
-  raw.writeHead = function writeHttp2Head(...given: unknown[]) {
-    const own = isFields(given.at(-1)) ? (given.pop() as Fields) : {}
-    for (const [name, value] of Object.entries({ ...raw.getHeaders(), ...own })) {
-      if (name.startsWith(':')) continue
-      if (ONLY_IN_HTTP_1.test(name) || value === undefined) raw.removeHeader(name)
-      else if (/^set-cookie$/i.test(name)) raw.setHeader(name, value as string[])
-      else raw.setHeader(name, toList(value).join(', '))
-    }
-    return writeHead(...given)
-  }
 }

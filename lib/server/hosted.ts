@@ -5,7 +5,7 @@ import { asError } from '../errors/convert.js'
 import { type Exchange, exchangeOf } from '../request/exchange.js'
 import { untilOver } from '../request/hang-up.js'
 import type { Plan } from '../request/plan.js'
-import { type Eventually, recover } from '../support/eventually.js'
+import { recover } from '../support/eventually.js'
 import { toList } from '../support/objects.js'
 import { serve } from './pipeline.js'
 import type { Traffic } from './traffic.js'
@@ -19,11 +19,9 @@ export function optionsForPlugins(plan: Plan, traffic: Traffic): Partial<RouteOp
 }
 
 /** Runs the pipeline where what it throws would not reach Fastify. */
-function serveAndSend(exchange: Exchange, traffic: Traffic): Eventually<void> {
-  return recover(
-    () => serve(exchange, traffic),
-    (fault) => void exchange.reply.send(asError(fault)),
-  )
+async function serveAndSend(exchange: Exchange, traffic: Traffic): Promise<void> {
+  const error = await recover(() => serve(exchange, traffic), asError)
+  if (error) exchange.reply.send(error)
 }
 
 /** @fastify/sse ends its response when the handler ends, and takes no result for an empty one. */

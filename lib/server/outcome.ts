@@ -1,32 +1,32 @@
-// What becomes of an action's result, or of its error. An error goes to Fastify, and after the onError
-// hooks it arrives in rescue/rescue.ts.
+// What becomes of an action's result, or of its error. Nothing here throws: an error is returned, the
+// route's handler gives it to Fastify, and after the onError hooks it arrives in rescue/rescue.ts.
 
 import { asError, isAbort } from '../errors/convert.js'
 import type { Exchange } from '../request/exchange.js'
 import { hasHungUp, whenOver } from '../request/hang-up.js'
 import { reportLate } from '../request/report.js'
-import { isClientError } from '../rescue/rescue.js'
 import { respond } from '../response/respond.js'
 import { setSuccessStatus } from '../response/success.js'
 
 /** Unwinds the pipeline of a request that something else, a timeout say, has answered. */
 export const ANSWERED = new Error('The request has been answered already.')
 
-/** Sends a result, or a 4xx. Any other error is thrown, through the route's handler to Fastify. */
-export function answer(exchange: Exchange, result: unknown): void {
+/** Sends a result. Returns the error for Fastify to send in its place, if there is one. */
+export function answer(exchange: Exchange, result: unknown): Error | undefined {
   if (result instanceof Error) return fail(exchange, result)
   const { reply, state } = exchange
   if (exchange.isTaken && !resumes(exchange, result)) return void exchange.adopt(result)
   // `return reply` means that the app will send, unless its status leaves nothing to send.
-  if (state.isDeferred && result === undefined && reply.statusCode !== 204) return
+  if (state.isDeferred && result === undefined && reply.statusCode !== 204) return undefined
 
   try {
     setSuccessStatus(exchange, result)
     if (result === undefined) exchange.send()
     else respond(exchange, result)
+    return undefined
   } catch (thrown) {
     exchange.adopt(result)
-    fail(exchange, asError(thrown))
+    return fail(exchange, asError(thrown))
   }
 }
 
@@ -36,35 +36,18 @@ function resumes({ reply, state, senders }: Exchange, result: unknown): boolean 
   return isActionsTurn && senders.some((sender) => sender.resumes(result))
 }
 
-/** A fault is thrown, for a tracer to record. A 4xx is an answer, and far cheaper to send. */
-function fail(exchange: Exchange, error: Error): void {
-  if (isClientError(exchange, error)) return sendFailure(exchange, error)
-  if (!takeAsAnswer(exchange, error)) return
-  process.nextTick(awaitRescue, exchange)
-  throw error
-}
-
-/** Gives Fastify an error without throwing it. */
-export function sendFailure(exchange: Exchange, error: Error): void {
-  if (!takeAsAnswer(exchange, error)) return
-  exchange.reply.send(error)
-  awaitRescue(exchange)
-}
-
-/** Keeps an error for the rescue. False if it can no longer be the answer. */
-function takeAsAnswer(exchange: Exchange, error: Error): boolean {
+/** Returns the error, unless it can no longer be the answer. */
+function fail(exchange: Exchange, error: Error): Error | undefined {
   const { reply, state } = exchange
   // Giving up because the caller left is no failure, and there is no one to answer.
-  if (isAbort(error) && hasHungUp(reply)) return false
-  if (error === ANSWERED || error === (exchange.rescue?.error ?? exchange.thrown)) return false
-  if (exchange.isAnswered || state.phase === 'rescue') {
-    reportLate(exchange, error)
-    return false
-  }
+  if (isAbort(error) && hasHungUp(reply)) return undefined
+  if (error === ANSWERED || error === (exchange.rescue?.error ?? exchange.thrown)) return undefined
+  if (exchange.isAnswered || state.phase === 'rescue') return void reportLate(exchange, error)
 
   state.enter('filters')
   exchange.keepForRescue(error)
-  return true
+  process.nextTick(awaitRescue, exchange)
+  return error
 }
 
 /** Most rescues have begun by now, and are spared the listener. */
@@ -87,4 +70,10 @@ function expectNoRescue(exchange: Exchange): void {
   }
   if (exchange.state.progress === 'failing') setTimeout(release, ON_ERROR_MS).unref()
   else release()
+}
+
+/** For an error outside the route's handler, where there is no one to throw it to. */
+export function sendFailure(exchange: Exchange, thrown: unknown): void {
+  const error = fail(exchange, asError(thrown))
+  if (error) exchange.reply.send(error)
 }

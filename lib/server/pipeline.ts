@@ -11,6 +11,7 @@ import type { Exchange } from '../request/exchange.js'
 import { untilOver, whenOver } from '../request/hang-up.js'
 import { mergeParams, readQuery } from '../request/params.js'
 import type { Plan } from '../request/plan.js'
+import { isClientError } from '../rescue/rescue.js'
 import { interceptSends } from '../response/outlet.js'
 import { andThen, attempt, type Eventually, inOrder, isPending } from '../support/eventually.js'
 import type { Fields } from '../support/objects.js'
@@ -26,7 +27,7 @@ export function admit(exchange: Exchange, done: () => void): void {
   attempt(
     () => andThen(inOrder(plan!.beforeBody, exchange), () => negotiate(exchange)), // 401, 403, 406
     done,
-    (thrown) => sendFailure(exchange, asError(thrown)),
+    (thrown) => sendFailure(exchange, thrown),
   )
 }
 
@@ -39,8 +40,11 @@ function negotiate(exchange: Exchange): void {
   exchange.format = format
 }
 
+/** Nothing once the request is answered, or else the error for Fastify to send. */
+type Outcome = Eventually<Error | void>
+
 /** The work of the route's handler. It gives a promise while the action runs, for a tracer to see. */
-export function serve(exchange: Exchange, traffic: Traffic): Eventually<void> {
+export function serve(exchange: Exchange, traffic: Traffic): Outcome {
   // Fastify goes on after a hook or a timeout has answered, while that answer is in an onSend hook.
   if (exchange.isTaken) return
   exchange.state.enter('filters')
@@ -57,12 +61,7 @@ const STEPS: ((exchange: Exchange, plan: Plan) => unknown)[] = [
 ]
 
 /** Takes the steps that are left, and answers with the last one's value, or with what one throws. */
-function run(
-  exchange: Exchange,
-  traffic: Traffic,
-  from: number,
-  value?: unknown,
-): Eventually<void> {
+function run(exchange: Exchange, traffic: Traffic, from: number, value?: unknown): Outcome {
   try {
     for (let at = from; at < STEPS.length; at++) {
       value = STEPS[at]!(exchange, exchange.plan!)
@@ -73,13 +72,15 @@ function run(
   }
 
   traffic.warnIfClosing(exchange)
+  let failure: Error | undefined
   try {
-    answer(exchange, value) // sends the response, in outcome.ts
+    failure = answer(exchange, value) // sends the response, in outcome.ts
   } finally {
     exchange.release() // the instance goes back once nothing else holds it
   }
   // Fastify answers for an async handler that resolves before the app has sent.
-  if (from > 0 && !exchange.isAnswered) return untilOver(exchange.reply)
+  if (!failure && from > 0 && !exchange.isAnswered) return untilOver(exchange.reply)
+  return failure
 }
 
 function readInput(exchange: Exchange, plan: Plan): Eventually<void> {
@@ -111,11 +112,20 @@ function resume(
   exchange: Exchange,
   traffic: Traffic,
   from: number,
-): Eventually<void> {
+): Outcome {
   return Promise.resolve(step).then(
-    (result) => run(exchange, traffic, from, result),
-    (thrown) => run(exchange, traffic, STEPS.length, asError(thrown)),
+    (result) => throwIfFault(exchange, run(exchange, traffic, from, result)),
+    (thrown) => throwIfFault(exchange, run(exchange, traffic, STEPS.length, asError(thrown))),
   )
+}
+
+/**
+ * A handler throws a fault, for a tracer to record. A 4xx is an answer, and far cheaper to return.
+ * If we sent it ourselves, a wrapper of the handler could send a second time, during the onError hooks.
+ */
+export function throwIfFault(exchange: Exchange, outcome: Outcome): Outcome {
+  if (outcome instanceof Error && !isClientError(exchange, outcome)) throw outcome
+  return outcome
 }
 
 /** One who waits for a pool, and leaves its queue when the response is over, whoever ended it. */

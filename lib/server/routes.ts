@@ -15,7 +15,7 @@ import { toList } from '../support/objects.js'
 import { SetupError } from '../support/setup.js'
 import { optionsForPlugins } from './hosted.js'
 import { fitsTemplate, type RouterPath, routerPaths } from './paths.js'
-import { admit, serve } from './pipeline.js'
+import { admit, serve, throwIfFault } from './pipeline.js'
 import type { Traffic } from './traffic.js'
 
 export function addRoutes(scope: FastifyInstance, plans: Plan[], traffic: Traffic): void {
@@ -75,7 +75,8 @@ function actionRoute(plan: Plan, path: RouterPath, traffic: Traffic): RouteOptio
 /** One for all routes, since each object of a route's own is a cache miss in a large app. */
 const handlerFor = memoize((traffic: Traffic) => {
   return function serveRequest(request: FastifyRequest) {
-    return serve(exchangeOf(request), traffic)
+    const exchange = exchangeOf(request)
+    return throwIfFault(exchange, serve(exchange, traffic))
   }
 })
 

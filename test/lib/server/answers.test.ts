@@ -281,3 +281,34 @@ t.test('an old stream loses nothing to a slow filter, and its own text stays tex
   for (const path of ['/values', '/text'])
     t.equal((await call(app, `GET ${path}`)).body, '[{"a":1}]')
 })
+
+t.test('a 4xx passes a wrapper of the handler or of reply.send, and slow hooks', async (t) => {
+  const wrapped = (value) =>
+    value instanceof Error || typeof value === 'string' ? value : { data: value }
+  const wrappers = {
+    preHandler: async (_, reply) => {
+      const send = reply.send.bind(reply)
+      reply.send = (payload) => send(wrapped(payload))
+    },
+    onRoute: (route) => {
+      const { handler } = route
+      route.handler = async (...given) => wrapped(await handler(...given))
+    },
+  }
+  for (const [name, wrapper] of Object.entries(wrappers)) {
+    for (const slow of ['onError', 'onSend']) {
+      const app = await build(t, {})
+      app.addHook(name, wrapper).addHook(slow, () => sleep(5))
+      app.resources({
+        '/sync': thrower(new Conflict()),
+        '/async': { get: () => Promise.reject(new Conflict()) },
+      })
+      const url = await listen(app)
+      for (const path of ['/sync', '/async']) {
+        const response = await fetch(url + path)
+        const got = [response.status, (await response.json()).code]
+        t.strictSame(got, [409, 'CONFLICT'], `${name}, ${slow}, ${path}`)
+      }
+    }
+  }
+})

@@ -30,7 +30,7 @@ function send(this: FastifyReply, ...given: [payload?: unknown]): FastifyReply {
   const [payload] = given
   // Fastify sends what an async handler resolves to, though another answer is on its way.
   const isEcho = given.length === 1 && payload === undefined && (rescue || state.isHandedOver)
-  const isOurs = state.progress === 'prepared' // by `exchange.send`
+  const isOurs = state.progress === 'prepared' // `exchange.send` sets this, and then calls us
 
   if (isOurs) handOver(exchange, payload)
   else if (isEcho || rescue?.intercepts(payload)) return this

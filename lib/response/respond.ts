@@ -35,9 +35,18 @@ export function sendRendered(exchange: Exchange, value: unknown): void {
   const { request, reply } = exchange
   const format = pickFormat(exchange)
 
+  // Fastify calls `serialize` back after its preSerialization hooks, which would skip a finished string.
+  if (looksLikeBytes(value)) {
+    reply.serializer(null as never)
+    exchange.send(serialize(value))
+  } else {
+    reply.serializer(serialize)
+    exchange.send(value)
+  }
+
   function serialize(payload: unknown): string {
     try {
-      const body = render(format, payload, request)
+      const body = render(format, payload, request) // for JSON, `JSON.stringify`
       const hasOurType =
         typeof body !== 'string' && reply.getHeader('content-type') === format.header
       if (hasOurType) reply.type(format.type) // bytes have no charset
@@ -47,15 +56,6 @@ export function sendRendered(exchange: Exchange, value: unknown): void {
       exchange.keepForRescue(error)
       throw error
     }
-  }
-
-  // Fastify calls the serializer after its preSerialization hooks, which would skip a finished string.
-  if (looksLikeBytes(value)) {
-    reply.serializer(null as never)
-    exchange.send(serialize(value))
-  } else {
-    reply.serializer(serialize)
-    exchange.send(value)
   }
 }
 

@@ -31,7 +31,7 @@ function startAction(exchange: Exchange): unknown {
   return exchange.plan!.callMethod(exchange) // the function below, which a plugin may have wrapped
 }
 
-/** Calls the resource's own code, such as its `show`. */
+/** Calls the resource's own code, such as its `show`. The result goes to `finish`, in pipeline.ts. */
 export function callMethod(exchange: Exchange): unknown {
   return (exchange.instance as Actions)[exchange.plan!.endpoint.action]!(contextOf(exchange))
 }

@@ -46,12 +46,12 @@ function fail(exchange: Exchange, error: Error): Error | undefined {
 
   state.enter('filters')
   exchange.keepForRescue(error)
-  process.nextTick(awaitRescue, exchange)
+  process.nextTick(releaseIfNoRescue, exchange)
   return error
 }
 
 /** Most rescues have begun by now, and are spared the listener. */
-function awaitRescue(exchange: Exchange): void {
+function releaseIfNoRescue(exchange: Exchange): void {
   if (exchange.thrown) whenOver(exchange.reply, () => setImmediate(expectNoRescue, exchange))
 }
 

@@ -2,6 +2,7 @@
 // onRequest hooks have matched the path (404, 405, 414) and signed the caller in (401).
 //
 // A step is awaited only if it gives a promise, so a request whose own code is sync makes none.
+// Without plugins, `beforeBody` and `afterInput` are empty, and `readBody` gives `request.body`.
 
 import type { FastifyReply } from 'fastify'
 import { asError } from '../errors/convert.js'
@@ -10,7 +11,7 @@ import { checkInstance, type ResourceClass } from '../map/resource.js'
 import type { Exchange } from '../request/exchange.js'
 import { untilOver, whenOver } from '../request/hang-up.js'
 import { mergeParams, readQuery } from '../request/params.js'
-import type { Plan } from '../request/plan.js'
+import type { Step } from '../request/plan.js'
 import { isClientError } from '../rescue/rescue.js'
 import { interceptSends } from '../response/outlet.js'
 import { andThen, attempt, type Eventually, inOrder, isPending } from '../support/eventually.js'
@@ -19,10 +20,10 @@ import { answer, ANSWERED, sendFailure } from './outcome.js'
 import { fitsTemplate } from './paths.js'
 import type { Traffic } from './traffic.js'
 
-/** Runs before any hook that follows `onRequest`. Fastify then reads the body (400, 413, 415). */
+/** The route's preParsing hook. Fastify then reads the body (400, 413, 415), and calls `serve`. */
 export function admit(exchange: Exchange, done: () => void): void {
   const { request, reply, plan } = exchange
-  interceptSends(exchange)
+  interceptSends(exchange) // from here on `reply.send` is ours, in response/outlet.ts
   if (!fitsTemplate(plan!.endpoint.template, request)) return void reply.callNotFound()
   attempt(
     () => andThen(inOrder(plan!.beforeBody, exchange), () => negotiate(exchange)), // 401, 403, 406
@@ -40,6 +41,13 @@ function negotiate(exchange: Exchange): void {
   exchange.format = format
 }
 
+const STEPS: Step[] = [
+  readInput, // 400, 422
+  (exchange) => inOrder(exchange.plan!.afterInput, exchange), // 403
+  getInstance, // 503
+  act, // the filters and the action, whose result is the answer
+]
+
 /** Nothing once the request is answered, or else the error for Fastify to send. */
 type Outcome = Eventually<Error | void>
 
@@ -50,40 +58,19 @@ export function serve(exchange: Exchange, traffic: Traffic): Outcome {
   exchange.state.enter('filters')
   traffic.enter(exchange)
   exchange.hold()
-  return run(exchange, traffic, 0)
-}
 
-const STEPS: ((exchange: Exchange, plan: Plan) => unknown)[] = [
-  readInput, // 400, 422
-  (exchange, plan) => inOrder(plan.afterInput, exchange), // 403
-  getInstance, // 503
-  act, // the filters and the action, whose result is the answer
-]
-
-/** Takes the steps that are left, and answers with the last one's value, or with what one throws. */
-function run(exchange: Exchange, traffic: Traffic, from: number, value?: unknown): Outcome {
+  let result: unknown
   try {
-    for (let at = from; at < STEPS.length; at++) {
-      value = STEPS[at]!(exchange, exchange.plan!)
-      if (isPending(value)) return resume(value, exchange, traffic, at + 1)
-    }
+    result = inOrder(STEPS, exchange)
+    if (isPending(result)) return finishLater(exchange, traffic, result)
   } catch (thrown) {
-    value = asError(thrown)
+    result = asError(thrown)
   }
-
-  traffic.warnIfClosing(exchange)
-  let failure: Error | undefined
-  try {
-    failure = answer(exchange, value) // sends the response, in outcome.ts
-  } finally {
-    exchange.release() // the instance goes back once nothing else holds it
-  }
-  // Fastify answers for an async handler that resolves before the app has sent.
-  if (!failure && from > 0 && !exchange.isAnswered) return untilOver(exchange.reply)
-  return failure
+  return finish(exchange, traffic, result)
 }
 
-function readInput(exchange: Exchange, plan: Plan): Eventually<void> {
+function readInput(exchange: Exchange): Eventually<void> {
+  const plan = exchange.plan!
   const body = plan.readBody(exchange)
   const query = readQuery(exchange)
   if (plan.checkInput) return plan.checkInput(exchange, body, query)
@@ -92,7 +79,8 @@ function readInput(exchange: Exchange, plan: Plan): Eventually<void> {
   exchange.body = body
 }
 
-function getInstance(exchange: Exchange, { instances, endpoint }: Plan): Eventually<void> {
+function getInstance(exchange: Exchange): Eventually<void> {
+  const { instances, endpoint } = exchange.plan!
   const { handler } = endpoint.resource
   if (typeof handler !== 'function') return void (exchange.instance = handler)
   const made =
@@ -100,28 +88,37 @@ function getInstance(exchange: Exchange, { instances, endpoint }: Plan): Eventua
   return andThen(made, (instance) => void (exchange.instance = instance))
 }
 
-function act(exchange: Exchange, plan: Plan): unknown {
+function act(exchange: Exchange): unknown {
+  const plan = exchange.plan!
   const { resource } = plan.endpoint
   if (exchange.instance !== resource.handler) checkInstance(exchange.instance!, resource)
   if (exchange.isTaken) throw ANSWERED
   return plan.runChain(exchange) // what `chain` made, in chain.ts
 }
 
-function resume(
-  step: PromiseLike<unknown>,
-  exchange: Exchange,
-  traffic: Traffic,
-  from: number,
-): Outcome {
-  return Promise.resolve(step).then(
-    (result) => throwIfFault(exchange, run(exchange, traffic, from, result)),
-    (thrown) => throwIfFault(exchange, run(exchange, traffic, STEPS.length, asError(thrown))),
-  )
+/** Answers with the action's result, or with what a step threw. */
+function finish(exchange: Exchange, traffic: Traffic, result: unknown): Error | undefined {
+  traffic.warnIfClosing(exchange)
+  try {
+    return answer(exchange, result) // sends the response, in outcome.ts
+  } finally {
+    exchange.release() // the instance goes back once nothing else holds it
+  }
+}
+
+function finishLater(exchange: Exchange, traffic: Traffic, pending: PromiseLike<unknown>): Outcome {
+  function onSettled(result: unknown): Outcome {
+    const failure = finish(exchange, traffic, result)
+    if (failure) return throwIfFault(exchange, failure)
+    // Fastify answers for an async handler that resolves before the app has sent.
+    if (!exchange.isAnswered) return untilOver(exchange.reply)
+  }
+  return Promise.resolve(pending).then(onSettled, (thrown) => onSettled(asError(thrown)))
 }
 
 /**
- * A handler throws a fault, for a tracer to record. A 4xx is an answer, and far cheaper to return.
- * If we sent it ourselves, a wrapper of the handler could send a second time, during the onError hooks.
+ * Thrown or returned, the error goes to Fastify. A fault is thrown, for a tracer to record, and a 4xx
+ * is far cheaper to return. Were it sent from here, a wrapper of the handler could send a second time.
  */
 export function throwIfFault(exchange: Exchange, outcome: Outcome): Outcome {
   if (outcome instanceof Error && !isClientError(exchange, outcome)) throw outcome

@@ -57,6 +57,7 @@ function actionRoute(plan: Plan, path: RouterPath, traffic: Traffic): RouteOptio
     errorHandler: handleError,
     // For @fastify/compress: restmap inflates bodies itself, and only for a caller who is let in.
     decompress: false,
+    // `tidy` gives the path's variables their own names, and takes an extension off.
     onRequest: [...toList(path.tidy), ...toList(options.onRequest)],
     preParsing: [
       function admitRequest(request, reply, _payload, done) {
@@ -68,7 +69,7 @@ function actionRoute(plan: Plan, path: RouterPath, traffic: Traffic): RouteOptio
       ...toList(options.preParsing),
     ],
     handler: handlerFor(traffic),
-    ...optionsForPlugins(plan, traffic),
+    ...optionsForPlugins(plan, traffic), // nothing, except on an SSE or WebSocket route
   } as RouteOptions
 }
 

@@ -44,14 +44,15 @@ export function every<T>(
   return true
 }
 
-/** Calls each function with one argument, and waits for it before it calls the next. */
+/** Calls each function with one argument, and waits for it before the next. Gives the last one's result. */
 export function inOrder<T>(
   steps: readonly ((argument: T) => unknown)[],
   argument: T,
   from = 0,
-): Eventually<void> {
+): unknown {
   for (let i = from; i < steps.length; i++) {
     const result = steps[i]!(argument)
+    if (i === steps.length - 1) return result
     if (isPending(result)) return andThen(result, () => inOrder(steps, argument, i + 1))
   }
 }

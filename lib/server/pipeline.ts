@@ -41,13 +41,6 @@ function negotiate(exchange: Exchange): void {
   exchange.format = format
 }
 
-const STEPS: Step[] = [
-  readInput, // 400, 422
-  (exchange) => inOrder(exchange.plan!.afterInput, exchange), // 403
-  getInstance, // 503
-  act, // the filters and the action, whose result is the answer
-]
-
 /** Nothing once the request is answered, or else the error for Fastify to send. */
 type Outcome = Eventually<Error | void>
 
@@ -59,16 +52,22 @@ export function serve(exchange: Exchange, traffic: Traffic): Outcome {
   traffic.enter(exchange)
   exchange.hold()
 
-  let result: unknown
   try {
-    result = inOrder(STEPS, exchange)
-    if (isPending(result)) return finishLater(exchange, traffic, result)
+    const ready = inOrder(STEPS, exchange)
+    if (isPending(ready)) return later(exchange, traffic, ready, act)
   } catch (thrown) {
-    result = asError(thrown)
+    return finish(exchange, traffic, asError(thrown))
   }
-  return finish(exchange, traffic, result)
+  return act(exchange, traffic)
 }
 
+const STEPS: Step[] = [
+  readInput, // 400, 422
+  (exchange) => inOrder(exchange.plan!.afterInput, exchange), // 403
+  getInstance, // 503
+]
+
+/** Sets what the action reads as `params` and `body`. */
 function readInput(exchange: Exchange): Eventually<void> {
   const plan = exchange.plan!
   const body = plan.readBody(exchange)
@@ -88,12 +87,20 @@ function getInstance(exchange: Exchange): Eventually<void> {
   return andThen(made, (instance) => void (exchange.instance = instance))
 }
 
-function act(exchange: Exchange): unknown {
+/** Runs the filters and the action. A sync result is sent at once, before other code can change it. */
+function act(exchange: Exchange, traffic: Traffic): Outcome {
   const plan = exchange.plan!
   const { resource } = plan.endpoint
-  if (exchange.instance !== resource.handler) checkInstance(exchange.instance!, resource)
-  if (exchange.isTaken) throw ANSWERED
-  return plan.runChain(exchange) // what `chain` made, in chain.ts
+  let result: unknown
+  try {
+    if (exchange.instance !== resource.handler) checkInstance(exchange.instance!, resource)
+    if (exchange.isTaken) throw ANSWERED
+    result = plan.runChain(exchange) // in chain.ts: without filters, `startAction`
+    if (isPending(result)) return later(exchange, traffic, result, finish)
+  } catch (thrown) {
+    result = asError(thrown)
+  }
+  return finish(exchange, traffic, result)
 }
 
 /** Answers with the action's result, or with what a step threw. */
@@ -106,14 +113,22 @@ function finish(exchange: Exchange, traffic: Traffic, result: unknown): Error | 
   }
 }
 
-function finishLater(exchange: Exchange, traffic: Traffic, pending: PromiseLike<unknown>): Outcome {
-  function onSettled(result: unknown): Outcome {
-    const failure = finish(exchange, traffic, result)
-    if (failure) return throwIfFault(exchange, failure)
+/** Goes on with `next` once a promise has its value, or finishes with its error. */
+function later(
+  exchange: Exchange,
+  traffic: Traffic,
+  pending: PromiseLike<unknown>,
+  next: (exchange: Exchange, traffic: Traffic, value: unknown) => Outcome,
+): Outcome {
+  function forFastify(outcome: Outcome): Outcome {
     // Fastify answers for an async handler that resolves before the app has sent.
-    if (!exchange.isAnswered) return untilOver(exchange.reply)
+    if (!outcome && !exchange.isAnswered) return untilOver(exchange.reply)
+    return throwIfFault(exchange, outcome)
   }
-  return Promise.resolve(pending).then(onSettled, (thrown) => onSettled(asError(thrown)))
+  return Promise.resolve(pending).then(
+    (value) => forFastify(next(exchange, traffic, value)),
+    (thrown) => forFastify(finish(exchange, traffic, asError(thrown))),
+  )
 }
 
 /**

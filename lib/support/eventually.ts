@@ -44,15 +44,14 @@ export function every<T>(
   return true
 }
 
-/** Calls each function with one argument, and waits for it before the next. Gives the last one's result. */
+/** Calls each function with one argument, and waits for it before it calls the next. */
 export function inOrder<T>(
   steps: readonly ((argument: T) => unknown)[],
   argument: T,
   from = 0,
-): unknown {
+): Eventually<void> {
   for (let i = from; i < steps.length; i++) {
     const result = steps[i]!(argument)
-    if (i === steps.length - 1) return result
     if (isPending(result)) return andThen(result, () => inOrder(steps, argument, i + 1))
   }
 }

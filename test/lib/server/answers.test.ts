@@ -312,3 +312,21 @@ t.test('a 4xx passes a wrapper of the handler or of reply.send, and slow hooks',
     }
   }
 })
+
+t.test("a sync action's result is written before another request can change it", async (t) => {
+  let waiting = 0
+  const both = gate()
+  const validate = async (value) => (waiting++, await both, { value })
+  const body = { '~standard': { version: 1, vendor: 'test', validate } }
+  const counter = { count: 0 }
+  const app = await build(t, {
+    '/': { schemas: { post: { body } }, post: () => (counter.count++, counter) },
+  })
+  const answers = Promise.all([1, 2].map(() => call(app, 'POST /', {}, { a: 1 })))
+  await until(() => waiting === 2)
+  both.open()
+  t.strictSame(
+    (await answers).map((answer) => answer.json().count),
+    [1, 2],
+  )
+})

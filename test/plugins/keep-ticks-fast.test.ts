@@ -19,12 +19,7 @@ function ticksKeptAfter(code) {
     await sleep(0)
     gc()
     process.stdout.write(String(ticks.filter((tick) => tick.deref()).length))`
-  const flags = [
-    '--conditions=restmap-source',
-    '--import=tsx',
-    '--expose-gc',
-    '--input-type=module',
-  ]
+  const flags = [...process.execArgv, '--expose-gc', '--input-type=module']
   return Number(execFileSync(process.execPath, flags, { input: program }))
 }
 

@@ -20,26 +20,12 @@ export function tooDeep(limit: number): LimitExceeded {
   return new LimitExceeded(`The input is nested more than ${limit} levels deep.`)
 }
 
-/** Whether a value holds a number past the safe integers. On its way, it refuses one too deep. */
-export function hasUnsafeNumbers(value: unknown, limit: number, depth = 1): boolean {
-  if (typeof value === 'number') return Math.abs(value) > Number.MAX_SAFE_INTEGER
+/** Refuses a value that nests deeper than `limit`. */
+export function withinDepth<T>(value: T, limit: number, depth = 1): T {
   const isList = Array.isArray(value)
-  if (!isList && !isFields(value)) return false
+  if (!isList && !isFields(value)) return value
   if (depth > limit) throw tooDeep(limit)
-  let found = false
-  if (isList) {
-    for (const item of value) if (hasUnsafeNumbers(item, limit, depth + 1)) found = true
-  } else {
-    for (const key in value) {
-      const item = value[key]
-      if (typeof item !== 'string' && hasUnsafeNumbers(item, limit, depth + 1)) found = true
-    }
-  }
-  return found
-}
-
-/** Refuses a value that nests deeper than `limit`. JSON needs both answers, so they share a walk. */
-export function withinDepth<T>(value: T, limit: number): T {
-  hasUnsafeNumbers(value, limit)
+  if (isList) for (const item of value) withinDepth(item, limit, depth + 1)
+  else for (const key in value) withinDepth(value[key], limit, depth + 1)
   return value
 }

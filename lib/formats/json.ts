@@ -1,5 +1,6 @@
 import { MalformedBody } from '../errors/refusals.js'
-import { hasUnsafeNumbers } from './depth.js'
+import type { Fields } from '../support/objects.js'
+import { tooDeep } from './depth.js'
 import { readInteger } from './numbers.js'
 import { position, quote } from './position.js'
 
@@ -16,6 +17,28 @@ export function readJson(text: string, depth: number): unknown {
     throw malformed(text, offset, `unexpected ${found}`)
   }
   return hasUnsafeNumbers(value, depth) ? JSON.parse(quoteLongIntegers(text)) : value
+}
+
+/** Whether parsed JSON holds a number past the safe integers. On its way, it refuses what is too deep. */
+function hasUnsafeNumbers(value: unknown, limit: number, depth = 1): boolean {
+  if (typeof value !== 'object' || value === null) return isUnsafe(value)
+  if (depth > limit) throw tooDeep(limit)
+  let found = false
+  if (Array.isArray(value)) {
+    for (let i = 0; i < value.length; i++)
+      if (hasUnsafeNumbers(value[i], limit, depth + 1)) found = true
+  } else {
+    for (const key in value) {
+      const item = (value as Fields)[key]
+      if (typeof item === 'object' ? hasUnsafeNumbers(item, limit, depth + 1) : isUnsafe(item))
+        found = true
+    }
+  }
+  return found
+}
+
+function isUnsafe(value: unknown): boolean {
+  return typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER
 }
 
 export function writeJson(value: unknown): string {

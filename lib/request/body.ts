@@ -3,14 +3,14 @@
 import type { Readable } from 'node:stream'
 import type { FastifyRequest } from 'fastify'
 import { collect, inflate } from '../formats/bytes.js'
-import { charsetOf, decodeBody } from '../formats/charset.js'
+import { decodeBody } from '../formats/charset.js'
 import { mediaTypeOf } from '../formats/offer.js'
 import { refusePoisoning } from '../formats/poisoning.js'
-import { AnnotatedBody, type BodyInfo, parsersOf } from '../map/media.js'
-import { andThen, attempt, type Eventually } from '../support/eventually.js'
+import { AnnotatedBody } from '../map/media.js'
+import { andThen, type Eventually, isPending } from '../support/eventually.js'
 import { type Exchange, exchangeOf } from './exchange.js'
 import { linger } from './hang-up.js'
-import { parseFailure, unsupportedType } from './parsers.js'
+import { parseFailure, readingOf } from './parsers.js'
 
 /** The one parser that Fastify knows. It looks the app's up in the route's scope. */
 export function readBody(
@@ -34,14 +34,18 @@ export function readBody(
       if (httpVersionMajor === 1 && socket) socket.destroySoon = () => linger(socket)
       return done(error)
     }
-    attempt(
-      () =>
+    const fail = (thrown: unknown): void => done(parseFailure(thrown, mediaTypeOf(contentType)))
+    let body: unknown
+    try {
+      body =
         coding && bytes.length > 0
           ? inflate(bytes, coding, limit).then((inflated) => parse(exchange, inflated, contentType))
-          : parse(exchange, bytes, contentType),
-      (body) => done(null, body),
-      (thrown) => done(parseFailure(thrown, mediaTypeOf(contentType))),
-    )
+          : parse(exchange, bytes, contentType)
+    } catch (thrown) {
+      return fail(thrown)
+    }
+    if (isPending(body)) body.then((value) => done(null, value), fail)
+    else done(null, body)
   })
 }
 
@@ -52,21 +56,20 @@ function limitOf({ request, plan }: Exchange): number {
 
 function parse(exchange: Exchange, bytes: Buffer, contentType: string): Eventually<unknown> {
   if (bytes.length === 0) return undefined
-  const { request } = exchange
-  const parsers = parsersOf(request.server)
-  // Most callers send a bare type in lower case.
-  const type =
-    parsers.has(contentType) && contentType[0] !== '+' ? contentType : mediaTypeOf(contentType)
-  const parser = parsers.get(type) ?? parsers.get(type.replace(/^.*\+/, '+'))
-  if (!parser) throw unsupportedType(request)
-  const info: BodyInfo = (exchange.parsed = { isText: parser.coerce, notes: undefined })
+  const { parser, charset, isXml } = readingOf(exchange.request, contentType)
+  exchange.parsed = { isText: parser.coerce, notes: undefined }
 
-  const input = parser.raw ? bytes : decodeBody(bytes, charsetOf(contentType), type.endsWith('xml'))
+  const input = parser.raw ? bytes : decodeBody(bytes, charset, isXml)
   if (input === '') return undefined
-  return andThen(parser.parse(input as never, request), (body) => {
-    if (!exchange.plan) refusePoisoning(body, request.server.initialConfig)
-    if (!(body instanceof AnnotatedBody)) return body
-    info.notes = body.notes
-    return body.value
-  })
+  const body = parser.parse(input as never, exchange.request)
+  return isPending(body)
+    ? andThen(body, (value) => accept(exchange, value))
+    : accept(exchange, body)
+}
+
+function accept({ request, plan, parsed }: Exchange, body: unknown): unknown {
+  if (!plan) refusePoisoning(body, request.server.initialConfig)
+  if (!(body instanceof AnnotatedBody)) return body
+  parsed!.notes = body.notes
+  return body.value
 }

@@ -11,10 +11,9 @@ import { checkInstance, type ResourceClass } from '../map/resource.js'
 import type { Exchange } from '../request/exchange.js'
 import { untilOver, whenOver } from '../request/hang-up.js'
 import { mergeParams, readQuery } from '../request/params.js'
-import type { Step } from '../request/plan.js'
 import { isClientError } from '../rescue/rescue.js'
 import { interceptSends } from '../response/outlet.js'
-import { andThen, attempt, type Eventually, inOrder, isPending } from '../support/eventually.js'
+import { andThen, type Eventually, inOrder, isPending } from '../support/eventually.js'
 import type { Fields } from '../support/objects.js'
 import { answer, ANSWERED, sendFailure } from './outcome.js'
 import { fitsTemplate } from './paths.js'
@@ -25,11 +24,15 @@ export function admit(exchange: Exchange, done: () => void): void {
   const { request, reply, plan } = exchange
   interceptSends(exchange) // from here on `reply.send` is ours, in response/outlet.ts
   if (!fitsTemplate(plan!.endpoint.template, request)) return void reply.callNotFound()
-  attempt(
-    () => andThen(inOrder(plan!.beforeBody, exchange), () => negotiate(exchange)), // 401, 403, 406
-    done,
-    (thrown) => sendFailure(exchange, thrown),
-  )
+  const fail = (thrown: unknown): void => sendFailure(exchange, thrown)
+  try {
+    const granted = inOrder(plan!.beforeBody, exchange) // 401, 403
+    if (isPending(granted)) return void granted.then(() => negotiate(exchange)).then(done, fail)
+    negotiate(exchange) // 406
+  } catch (thrown) {
+    return fail(thrown)
+  }
+  done()
 }
 
 function negotiate(exchange: Exchange): void {
@@ -53,7 +56,7 @@ export function serve(exchange: Exchange, traffic: Traffic): Outcome {
   exchange.hold()
 
   try {
-    const ready = inOrder(STEPS, exchange)
+    const ready = prepare(exchange)
     if (isPending(ready)) return later(exchange, traffic, ready, act)
   } catch (thrown) {
     return finish(exchange, traffic, asError(thrown))
@@ -61,11 +64,12 @@ export function serve(exchange: Exchange, traffic: Traffic): Outcome {
   return act(exchange, traffic)
 }
 
-const STEPS: Step[] = [
-  readInput, // 400, 422
-  (exchange) => inOrder(exchange.plan!.afterInput, exchange), // 403
-  getInstance, // 503
-]
+function prepare(exchange: Exchange): Eventually<void> {
+  const { afterInput } = exchange.plan!
+  let ready = readInput(exchange) // 400, 422
+  if (afterInput.length > 0) ready = andThen(ready, () => inOrder(afterInput, exchange)) // 403
+  return isPending(ready) ? ready.then(() => getInstance(exchange)) : getInstance(exchange) // 503
+}
 
 /** Sets what the action reads as `params` and `body`. */
 function readInput(exchange: Exchange): Eventually<void> {

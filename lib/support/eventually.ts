@@ -1,5 +1,8 @@
 // Every step of a request may be sync or async. Chaining through these instead of `await` lets a
 // request whose steps are all sync finish without a promise or a trip through the microtask queue.
+//
+// A new closure is slow to call from here, since V8 cannot inline it. So the few steps that every
+// request takes ask `isPending` themselves, and keep their closures for the async case.
 
 export type Eventually<T> = T | PromiseLike<T>
 

@@ -8,7 +8,7 @@ import type { Principal } from '../../lib/map/context.js'
 import { exchangeOf } from '../../lib/request/exchange.js'
 import { endpointHooks } from '../../lib/request/plan.js'
 import { secrets } from '../../lib/request/report.js'
-import { andThen, attempt } from '../../lib/support/eventually.js'
+import { isPending } from '../../lib/support/eventually.js'
 import { isBinary } from '../streams/kinds.js'
 import { credentialReader } from './credentials.js'
 import { isForged, isPreflight } from './cross-site.js'
@@ -51,15 +51,27 @@ export const basicAuth: FastifyPluginAsync<BasicAuthOptions> = fp(
       if (!credentials) return done(refusal('The credentials are not in the Basic form.'))
 
       const [username, password] = credentials
-      attempt(
-        () => andThen(verify(username, password, request), (found) => toPrincipal(found, username)),
-        (principal) => {
-          request.principal = principal
-          done(principal ? undefined : refusal('The username or password is wrong.'))
-        },
-        (thrown) => done(verifyFailure(thrown, request, [password, String(sent)])),
-      )
+      const fail = (thrown: unknown): void =>
+        done(verifyFailure(thrown, request, [password, String(sent)]))
+      let principal: Principal | undefined
+      try {
+        const found = verify(username, password, request)
+        if (isPending(found)) {
+          const later = Promise.resolve(found).then((one) => toPrincipal(one, username))
+          return void later.then((one) => done(signIn(request, one)), fail)
+        }
+        principal = toPrincipal(found, username)
+      } catch (thrown) {
+        return fail(thrown)
+      }
+      done(signIn(request, principal))
     })
+
+    /** Gives the refusal, if `verify` found no one. */
+    function signIn(request: FastifyRequest, principal: Principal | undefined): Error | undefined {
+      request.principal = principal
+      return principal ? undefined : refusal('The username or password is wrong.')
+    }
 
     // A preflight that no CORS plugin answered has no credentials, so it must reach no handler.
     fastify.addHook('preParsing', function endPreflight(request, reply, _payload, done) {

@@ -9,7 +9,7 @@ import { Invalid } from '../../lib/errors/invalid.js'
 import { onePerField } from '../../lib/errors/issues.js'
 import type { Exchange } from '../../lib/request/exchange.js'
 import { agree, mergeParams } from '../../lib/request/params.js'
-import { andThen, type Eventually } from '../../lib/support/eventually.js'
+import { andThen, type Eventually, isPending } from '../../lib/support/eventually.js'
 import { type Fields, isFields, setField } from '../../lib/support/objects.js'
 import type { Checker, Outcome } from './checker.js'
 import type { IsText } from './fit.js'
@@ -50,17 +50,26 @@ export class Inputs {
     if (!this.#body) refuseUnusable(body, this.#params!.shape, this.#variables)
     else if (query) this.#dropBodyKeys(sent, query)
 
-    return andThen(this.#body?.check(body, sent.markup ? 'xml' : isText, sent.markup), (ofBody) =>
-      andThen(this.#params && this.#checkParams(this.#params, sent, isText), (ofParams) => {
-        if (ofBody?.errors || ofParams?.errors) throw this.#invalid(sent, ofBody, ofParams)
-        exchange.params = ofParams ? (ofParams.value as Fields) : this.#merge(sent, ofBody!.value)
-        exchange.body = ofBody ? ofBody.value : this.#sentPart(sent)
-      }),
-    )
+    const ofBody = this.#body?.check(body, sent.markup ? 'xml' : isText, sent.markup)
+    if (isPending(ofBody)) return andThen(ofBody, (done) => this.#checkRest(sent, isText, done))
+    return this.#checkRest(sent, isText, ofBody)
+  }
+
+  #checkRest(sent: Sent, isText: boolean, ofBody: Outcome | undefined): Eventually<void> {
+    const ofParams = this.#params && this.#checkParams(this.#params, sent, isText)
+    if (isPending(ofParams)) return andThen(ofParams, (done) => this.#accept(sent, ofBody, done))
+    this.#accept(sent, ofBody, ofParams)
+  }
+
+  #accept(sent: Sent, ofBody: Outcome | undefined, ofParams: Outcome | undefined): void {
+    if (ofBody?.errors || ofParams?.errors) throw this.#invalid(sent, ofBody, ofParams)
+    sent.exchange.params = ofParams ? (ofParams.value as Fields) : this.#merge(sent, ofBody!.value)
+    sent.exchange.body = ofBody ? ofBody.value : this.#sentPart(sent)
   }
 
   /** Without a schema for `params`: of the body, only what passed its own is merged. */
   #merge({ exchange, query }: Sent, body: unknown): Fields {
+    if (body === exchange.params) return { ...exchange.params } // nothing was merged or pruned
     let fields = query
     if (isFields(body)) fields = query ? { ...query, ...body } : body
     return mergeParams(fields, undefined, exchange.request.params as Fields, this.#variables)

@@ -6,7 +6,7 @@ import type { Readable } from 'node:stream'
 export function isBinary(value: unknown): value is object {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return false
   if (Object.getPrototypeOf(value) === Object.prototype)
-    return Symbol.asyncIterator in value && Object.keys(value).length === 0
+    return Object.hasOwn(value, Symbol.asyncIterator) && Object.keys(value).length === 0
   const { arrayBuffer } = value as { arrayBuffer?: unknown }
   return (
     ArrayBuffer.isView(value) ||

@@ -262,3 +262,20 @@ t.test("an ordinary route keeps Fastify's guard on __proto__", async (t) => {
   t.equal((await post(lenient, '/', XML, '<hash><__proto__/></hash>')).body, '{}')
   t.strictSame((await post(app, '/', JSON_TYPE, '{"protocol":1}')).json(), { protocol: 1 })
 })
+
+t.test('a body is read by its own scope and charset, whatever came before it', async (t) => {
+  const app = await build(t, mirror)
+  await app.register(async (scope) => {
+    scope.addParser('text/plain', (text) => text.toUpperCase())
+    scope.resources({ '/loud': mirror['/'] })
+  })
+  const texts = [
+    ['text/plain', Buffer.from('café')],
+    ['text/plain; charset=iso-8859-1', latin1('café')],
+  ]
+  for (const [type, payload] of [...texts, ...texts]) {
+    t.equal((await post(app, '/', type, payload)).json().body, 'café', type)
+    t.equal((await post(app, '/loud', type, payload)).json().body, 'CAFÉ', type)
+    t.equal((await post(app, '/', 'text/csv', payload)).statusCode, 415)
+  }
+})

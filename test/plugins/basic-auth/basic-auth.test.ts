@@ -184,3 +184,13 @@ t.test('another header and proxy mode pass through', async (t) => {
   })
   t.equal(await status(proxy, 'GET /', { 'proxy-authorization': authorization }), 200)
 })
+
+t.test('an error from verify refuses the caller, even if it has a `then`', async (t) => {
+  const refuse = () => {
+    throw Object.assign(new Unauthorized('No.'), { then: (resolve) => resolve() })
+  }
+  for (const verify of [refuse, async () => refuse()]) {
+    const app = await guarded(t, { verify })
+    t.equal((await call(app, 'GET /', basic('clerk:secret'))).statusCode, 401)
+  }
+})

@@ -69,7 +69,6 @@ export class Inputs {
 
   /** Without a schema for `params`: of the body, only what passed its own is merged. */
   #merge({ exchange, query }: Sent, body: unknown): Fields {
-    if (body === exchange.params) return { ...exchange.params } // nothing was merged or pruned
     let fields = query
     if (isFields(body)) fields = query ? { ...query, ...body } : body
     return mergeParams(fields, undefined, exchange.request.params as Fields, this.#variables)

@@ -105,11 +105,6 @@ function bodyContent(
 ): Content {
   const { shape, components } = described
   const fields = [...fieldsOf(shape.family, [root])]
-  const shapeOf = ({ nodes }: Field): Shape =>
-    shape.family.group(
-      'anyOf',
-      nodes.map((node) => shape.family.of(node)),
-    )
   const holdsFile = (node: SchemaNode): boolean =>
     typeof node === 'object' &&
     [...shape.family.refs.reach(node)].some(({ format }) => format === 'binary')
@@ -133,13 +128,14 @@ function bodyContent(
     isXml ? described.xml(root) : described.json(root),
   )
 
-  const nested = fields.filter(([, field]) => isNested(shapeOf(field)))
+  const nested = fields.filter(([, field]) => isNested(shapeOf(described, field)))
   const encoding = Object.fromEntries(nested.map(([key]) => [key, DEEP]))
   // Before 3.1, an object in a multipart body is a part of JSON, which is read too.
   for (const type of components.version < '3.1' ? [FORM_TYPE] : [FORM_TYPE, MULTIPART])
     if (content[type] && nested.length > 0) content[type].encoding = encoding
   for (const [key, field] of files) {
-    const { contentMediaType: contentType } = Object.assign({}, ...shapeOf(field).parts) as Fields
+    const { parts } = shapeOf(described, field)
+    const { contentMediaType: contentType } = Object.assign({}, ...parts) as Fields
     if (contentType)
       content[MULTIPART]!.encoding = {
         ...(content[MULTIPART]!.encoding as Fields),
@@ -152,10 +148,7 @@ function bodyContent(
 /** OpenAPI's default would have clients send an object's keys without its name. */
 function queryParameters(described: Described, name: string, field: Field): Fields[] {
   const { family } = described.shape
-  const shape = family.group(
-    'anyOf',
-    field.nodes.map((node) => family.of(node)),
-  )
+  const shape = shapeOf(described, field)
   const inner = fieldsOf(family, field.nodes)
   // Generated clients cannot nest a deepObject, so keys that are known get a parameter each.
   const isFixed =
@@ -204,6 +197,11 @@ function isNested(shape: Shape): boolean {
     (shape.takes('object') ||
       (!!item && !item.opaque && (item.takes('object') || item.takes('array'))))
   )
+}
+
+function shapeOf({ shape: { family } }: Described, { nodes }: Field): Shape {
+  const shapes = nodes.map((node) => family.of(node))
+  return family.group('anyOf', shapes)
 }
 
 function schemaOf(described: Described, { nodes }: Field): SchemaObject {
